@@ -1,0 +1,123 @@
+package sampler
+
+import (
+	"context"
+	"slices"
+)
+
+// A pilot chooses a schedule's first block. It must have a stream of its own,
+// and it counts steps and never reads a clock, so that its choice is repeatable
+// and independent of the draws. Any choice is exact; a good one is faster.
+
+// Tuning is what a pilot found.
+type Tuning struct {
+	// First is the first block's length.
+	First uint64
+	// Usual is a length within which seven lanes in eight succeed.
+	Usual uint64
+	// Transitions is the expected number of transitions for a draw in each lane.
+	Transitions float64
+}
+
+// pilotSteps is the effort past which a pilot makes do with what it has seen.
+const pilotSteps = 1 << 19
+
+// TuneCFTP finds the first block that makes [CFTP] cheapest under [Doubling].
+// It runs the bound forwards: the time to coalescence has the same law as from
+// the past, and shows in a single pass.
+func TuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream Stream, limit Limit) (Tuning, error) {
+	const enough = 256
+	layout := chain.Layout()
+	s := newSession(ctx, stream, limit, layout, new(Rand))
+	var bound B
+	var times, waits []uint64 // for a lane to coalesce; for work on it to end
+	for effort := uint64(0); len(waits) == 0 || len(waits) < enough && effort < pilotSteps; {
+		run, pending := s.fresh(), FirstLanes(layout.lanes())
+		chain.Forget(&bound, pending)
+		var t, steps uint64
+		for !pending.Empty() {
+			if err := s.charge(&steps, 1); err != nil {
+				return Tuning{}, err
+			}
+			t++
+			chain.Bound(&bound, s.at(run, t))
+			if err := s.tick(); err != nil {
+				return Tuning{}, err
+			}
+			done := pending.And(chain.Coalesced(&bound))
+			for range done.Count() {
+				times = append(times, t)
+			}
+			pending = pending.Without(done)
+		}
+		s.settled()
+		effort += steps + 64*t // A transition has a fixed cost too.
+		if layout.Lockstep {
+			waits = append(waits, t)
+		} else {
+			waits = times
+		}
+	}
+	tuning := cheapest(waits)
+	slices.Sort(times)
+	tuning.Usual = times[len(times)*7/8]
+	return tuning, nil
+}
+
+// cheapest returns the first block with the least mean cost over the waits.
+func cheapest(waits []uint64) (best Tuning) {
+	for _, first := range waits {
+		if len(waits) < 32 {
+			first += first / 8 // Few observations say little of the tail.
+		}
+		var total uint64
+		for _, wait := range waits {
+			for past := uint64(0); past < wait; total += past {
+				past += past + first
+			}
+		}
+		if cost := float64(total) / float64(len(waits)); best.First == 0 || cost < best.Transitions {
+			best = Tuning{First: first, Transitions: cost}
+		}
+	}
+	return best
+}
+
+// TuneRestart finds a budget at which an algorithm accepts about seven attempts
+// in eight, searching from a guess.
+func TuneRestart[S any](ctx context.Context, algorithm Interruptible[S], guess uint64, stream Stream, limit Limit) (Tuning, error) {
+	const enough = 256
+	layout := algorithm.layout()
+	s := newSession(ctx, stream, limit, layout, new(Rand))
+	defer s.settled()
+	var best Tuning
+	for budget, rising := max(guess, 1), false; budget > 0; {
+		var steps uint64
+		if err := s.charge(&steps, budget); err != nil {
+			return Tuning{}, &LimitError{Steps: min(s.spent, s.limit.Steps), Limit: s.limit.Steps}
+		}
+		tried, accepted := 0, 0
+		for effort := uint64(0); tried < enough && effort < pilotSteps; effort += steps + 64*budget {
+			_, lanes, err := algorithm.attempt(s, budget)
+			if err != nil {
+				return Tuning{}, err
+			}
+			tried, accepted = tried+layout.lanes(), accepted+lanes.Count()
+		}
+		switch good := 8*accepted >= 7*tried; {
+		case good:
+			best = Tuning{First: budget, Usual: budget, Transitions: float64(budget) * float64(tried) / float64(accepted)}
+			if rising || 16*accepted < 15*tried {
+				return best, nil
+			}
+			budget -= (budget + 7) / 8
+		case best.First != 0:
+			return best, nil
+		case accepted == 0:
+			budget, rising = budget+(budget+1)/2, true
+		default:
+			budget, rising = budget+(budget+15)/16, true
+		}
+	}
+	return best, nil
+}
