@@ -1,0 +1,10 @@
+//go:build !amd64
+
+package bitslice
+
+var (
+	draw   = drawPortable
+	choose = choosePortable
+	update = updatePortable
+	gaps   = gapsPortable
+)
