@@ -1,0 +1,99 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+	"slices"
+)
+
+// Adjacency lists each node's neighbours in increasing order. Parallel edges
+// are summed; loops, and pairs whose weight comes to zero, are left out.
+type Adjacency struct {
+	start  []int32
+	to     []int32
+	weight []float64
+}
+
+// Nodes returns the number of nodes.
+func (a *Adjacency) Nodes() int { return len(a.start) - 1 }
+
+// Arcs returns the total length of the lists.
+func (a *Adjacency) Arcs() int { return len(a.to) }
+
+// Of returns v's neighbours and the weights of the edges to them.
+func (a *Adjacency) Of(v int) ([]int32, []float64) {
+	from, to := a.start[v], a.start[v+1]
+	return a.to[from:to], a.weight[from:to]
+}
+
+// Adjacency builds the lists. In a directed graph they hold the arcs out.
+func (g *Graph) Adjacency(ctx context.Context) (*Adjacency, error) {
+	// Node v's count goes to v+2, so that after the sums start[v+1] is where its
+	// list begins, and after the filling where it ends.
+	start := make([]int32, g.Nodes+2)
+	if err := g.eachArc(ctx, func(u, _ int32, _ float64) { start[u+2]++ }); err != nil {
+		return nil, err
+	}
+	for v := range g.Nodes {
+		start[v+2] += start[v+1]
+	}
+	arcs := start[g.Nodes+1]
+	a := &Adjacency{start: start[:g.Nodes+1], to: make([]int32, arcs), weight: make([]float64, arcs)}
+	err := g.eachArc(ctx, func(u, v int32, w float64) {
+		a.to[start[u+1]], a.weight[start[u+1]] = v, w
+		start[u+1]++
+	})
+	if err != nil {
+		return nil, err
+	}
+	return a, a.merge(ctx)
+}
+
+// checkEvery is how many edges or nodes pass between looks at the context.
+const checkEvery = 1 << 16
+
+func (g *Graph) eachArc(ctx context.Context, f func(u, v int32, w float64)) error {
+	i := 0
+	for e := range g.Edges() {
+		if i++; i%checkEvery == 0 && ctx.Err() != nil {
+			break
+		}
+		if e.U == e.V {
+			continue
+		}
+		if f(e.U, e.V, e.Weight); !g.Directed {
+			f(e.V, e.U, e.Weight)
+		}
+	}
+	return ctx.Err()
+}
+
+// merge sorts each list and sums its repeats, in place.
+func (a *Adjacency) merge(ctx context.Context) error {
+	var list []Edge
+	from, kept := int32(0), int32(0)
+	for v := range a.Nodes() {
+		if v%checkEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		list = list[:0]
+		for i := from; i < a.start[v+1]; i++ {
+			list = append(list, Edge{V: a.to[i], Weight: a.weight[i]})
+		}
+		// Stable, so that both ends of a pair add its weights in the same order.
+		slices.SortStableFunc(list, func(e, f Edge) int { return cmp.Compare(e.V, f.V) })
+		for i := 0; i < len(list); {
+			u, sum := list[i].V, 0.0
+			for ; i < len(list) && list[i].V == u; i++ {
+				sum += list[i].Weight
+			}
+			if sum != 0 {
+				a.to[kept], a.weight[kept] = u, sum
+				kept++
+			}
+		}
+		from, a.start[v+1] = a.start[v+1], kept
+	}
+	a.to, a.weight = a.to[:kept], a.weight[:kept]
+	return nil
+}

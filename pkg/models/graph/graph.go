@@ -1,0 +1,75 @@
+// Package graph reads the graphs that models take as params.
+package graph
+
+import (
+	"iter"
+	"slices"
+)
+
+// Limits on a graph.
+const (
+	MaxNodes = 1 << 24
+	MaxEdges = 1 << 26
+	MaxAxes  = 24
+)
+
+// A Graph has nodes 0 to Nodes-1. It may have loops and parallel edges.
+type Graph struct {
+	Nodes int
+	// Names is nil, or a distinct name for each node.
+	Names    []string
+	Directed bool
+	// Grid is nil, or the side lengths of a lattice whose nodes are in row-major
+	// order. Its edges are not stored.
+	Grid     []int
+	Periodic bool
+
+	edges []Edge
+}
+
+// An Edge joins U and V, or in a directed graph leads from U to V.
+type Edge struct {
+	U, V   int32
+	Weight float64
+}
+
+// Size returns the number of edges.
+func (g *Graph) Size() int {
+	size := len(g.edges)
+	for _, side := range g.Grid {
+		if size += g.Nodes; !g.Periodic {
+			size -= g.Nodes / side
+		}
+	}
+	return size
+}
+
+// Edges yields the edges in the order given. On a grid each node has one to its
+// successor along every axis, the last axis first; so a periodic side of 2 has
+// double edges, and one of 1 has loops.
+func (g *Graph) Edges() iter.Seq[Edge] {
+	if g.Grid == nil {
+		return slices.Values(g.edges)
+	}
+	return func(yield func(Edge) bool) {
+		at := make([]int, len(g.Grid))
+		for u := range g.Nodes {
+			stride, carry := 1, true
+			for axis, side := range slices.Backward(g.Grid) {
+				v, atEnd := u+stride, at[axis] == side-1
+				if stride *= side; atEnd {
+					v -= stride
+				}
+				if (!atEnd || g.Periodic) && !yield(Edge{int32(u), int32(v), 1}) {
+					return
+				}
+				if carry {
+					at[axis], carry = at[axis]+1, atEnd
+					if atEnd {
+						at[axis] = 0
+					}
+				}
+			}
+		}
+	}
+}

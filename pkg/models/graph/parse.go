@@ -1,0 +1,156 @@
+package graph
+
+import (
+	"fmt"
+
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// Parse reads {"grid": [rows, cols, ...], "periodic": false} or
+// {"nodes": 5, "edges": [[0, 1], [1, 2, 0.5]], "directed": false}. Nodes may be
+// a list of names, and an edge may then give its ends by name.
+func Parse(v models.Value) (*Graph, error) {
+	fields, err := v.Fields("grid", "periodic", "nodes", "edges", "directed")
+	if err != nil {
+		return nil, err
+	}
+	g := new(Graph)
+	if g.Periodic, err = fields["periodic"].Bool(); err != nil {
+		return nil, err
+	}
+	if g.Directed, err = fields["directed"].Bool(); err != nil {
+		return nil, err
+	}
+	const hint = `give either "grid" and "periodic", or "nodes", "edges" and "directed"`
+	switch grid, listed := fields["grid"].Given(), fields["nodes"].Given() || fields["edges"].Given(); {
+	case grid && (listed || g.Directed), !grid && g.Periodic:
+		err = v.Errorf(hint, "mixes a grid with a list of edges")
+	case grid:
+		err = g.parseGrid(fields["grid"])
+	case listed:
+		err = g.parseList(fields["nodes"], fields["edges"])
+	default:
+		err = v.Errorf(hint, "has neither a grid nor nodes")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+func (g *Graph) parseGrid(v models.Value) error {
+	axes, err := v.Len(MaxAxes)
+	if err != nil {
+		return err
+	}
+	if axes == 0 {
+		return v.Errorf("give the side lengths, such as [64, 64]", "is empty")
+	}
+	g.Nodes = 1
+	for _, item := range v.Items() {
+		side, err := item.Int(1, MaxNodes)
+		if err != nil {
+			return err
+		}
+		if side > MaxNodes/g.Nodes {
+			return v.Errorf("use a smaller grid: 4096x4096 is the largest square", "has more than the limit of %d nodes", MaxNodes)
+		}
+		g.Grid, g.Nodes = append(g.Grid, side), g.Nodes*side
+	}
+	if g.Size() > MaxEdges {
+		return v.Errorf("use a smaller grid, or fewer axes", "has %d edges, more than the limit of %d", g.Size(), MaxEdges)
+	}
+	return nil
+}
+
+func (g *Graph) parseList(nodes, edges models.Value) error {
+	positions, err := g.parseNodes(nodes)
+	if err != nil || !edges.Given() {
+		return err
+	}
+	size, err := edges.Len(MaxEdges)
+	if err != nil {
+		return err
+	}
+	g.edges = make([]Edge, size)
+	for i, item := range edges.Items() {
+		if n, _ := item.Len(3); n < 2 {
+			return item.Errorf("write an edge as [u, v] or [u, v, weight]", "is not an edge")
+		}
+		e := &g.edges[i]
+		e.Weight = 1
+		for j, part := range item.Items() {
+			switch j {
+			case 0:
+				e.U, err = g.parseEnd(part, positions)
+			case 1:
+				e.V, err = g.parseEnd(part, positions)
+			default:
+				e.Weight, err = part.Number()
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// parseNodes returns the position of each name.
+func (g *Graph) parseNodes(v models.Value) (positions map[string]int32, err error) {
+	if !v.IsList() {
+		g.Nodes, err = v.Int(1, MaxNodes)
+		return nil, err
+	}
+	if g.Nodes, err = v.Len(MaxNodes); err != nil {
+		return nil, err
+	}
+	if g.Nodes == 0 {
+		return nil, v.Errorf("name at least one node", "is empty")
+	}
+	positions = make(map[string]int32, g.Nodes)
+	for i, item := range v.Items() {
+		name, err := item.Text()
+		if err != nil {
+			return nil, err
+		}
+		if _, twice := positions[name]; twice {
+			return nil, item.Errorf("give each node its own name", "the name %s is used twice", models.Quote(name))
+		}
+		g.Names, positions[name] = append(g.Names, name), int32(i)
+	}
+	return positions, nil
+}
+
+func (g *Graph) parseEnd(v models.Value, positions map[string]int32) (int32, error) {
+	if v.IsText() && positions != nil {
+		name, _ := v.Text()
+		node, ok := positions[name]
+		if !ok {
+			return 0, v.Errorf(`add it to "nodes"`, "no node is named %s", models.Quote(name))
+		}
+		return node, nil
+	}
+	node, err := v.Int(0, g.Nodes-1)
+	if err != nil {
+		if x, notNumber := v.Number(); notNumber == nil {
+			hint := fmt.Sprintf("nodes are numbered from 0 to %d", g.Nodes-1)
+			return 0, v.Errorf(hint, "node %v is out of range in a graph of %d nodes", x, g.Nodes)
+		}
+	}
+	return int32(node), err
+}
+
+// PerNode reads a number for each node, or a single one for all, which it
+// returns as a list of one.
+func (g *Graph) PerNode(v models.Value) ([]float64, error) {
+	if !v.IsList() {
+		x, err := v.Number()
+		return []float64{x}, err
+	}
+	values, err := v.Numbers(MaxNodes)
+	if err == nil && len(values) != g.Nodes {
+		err = v.Errorf("give one number for each node, or a single number", "has %d values, and the graph has %d nodes", len(values), g.Nodes)
+	}
+	return values, err
+}

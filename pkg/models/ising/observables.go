@@ -1,0 +1,94 @@
+package ising
+
+import (
+	"context"
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/coalesce/coalesce/pkg/models/graph"
+)
+
+// observables measures packed states a word at a time. Nodes of one word that
+// have the same field, or an edge of the same weight and reach, share a term.
+type observables struct {
+	edges, fields []term
+	constant      float64 // of the exponent, from loops
+	nodes, pairs  int
+	low           int
+}
+
+type term struct {
+	word, reach int32
+	mask        uint64
+	weight      float64
+}
+
+// add puts node v in a recent term that fits, or in a new one.
+func add(terms []term, v int, reach int32, weight float64) []term {
+	const recent = 16
+	for i := len(terms) - 1; i >= max(len(terms)-recent, 0) && terms[i].word == int32(v/64); i-- {
+		if terms[i].reach == reach && terms[i].weight == weight {
+			terms[i].mask |= 1 << (v % 64)
+			return terms
+		}
+	}
+	return append(terms, term{int32(v / 64), reach, 1 << (v % 64), weight})
+}
+
+func newObservables(ctx context.Context, a *graph.Adjacency, field []float64, constant float64, low int) (*observables, error) {
+	o := &observables{constant: constant, nodes: a.Nodes(), pairs: a.Arcs() / 2, low: low}
+	for v := 0; v < o.nodes && (v%4096 != 0 || ctx.Err() == nil); v++ {
+		if field[v] != 0 {
+			o.fields = add(o.fields, v, 0, field[v])
+		}
+		neighbours, weights := a.Of(v)
+		for i, u := range neighbours {
+			if reach := u - int32(v); reach > 0 {
+				o.edges = add(o.edges, v, reach, weights[i])
+			}
+		}
+	}
+	return o, ctx.Err()
+}
+
+// wordAt returns the 64 bits of row from byte i on, with zeros past its end.
+func wordAt(row []byte, i int) (w uint64) {
+	if i+8 <= len(row) {
+		return binary.LittleEndian.Uint64(row[i:])
+	}
+	for j := len(row) - 1; j >= i; j-- {
+		w = w<<8 | uint64(row[j])
+	}
+	return w
+}
+
+// sum returns the sum of the spins, or products of spins, in mask, given those
+// that are 1.
+func (o *observables) sum(ones, mask uint64) int {
+	return bits.OnesCount64(ones&mask) + o.low*bits.OnesCount64(mask&^ones)
+}
+
+// measure sets the energy, which is minus the exponent over beta; the sum of
+// the spins; and the mean of s_u s_v over neighbouring pairs.
+func (o *observables) measure(row []byte, stats []float64) {
+	var small [66]uint64
+	words, ones := small[:0], 0
+	for i := 0; i < len(row)+8; i += 8 {
+		words = append(words, wordAt(row, i))
+		ones += bits.OnesCount64(words[i/8])
+	}
+	// The conversions keep a product from being fused with the sum.
+	exponent, products, signed := o.constant, 0, uint64(o.low)
+	for _, t := range o.edges {
+		at, shift := t.word+t.reach>>6, uint(t.reach)%64
+		x, y := words[t.word], words[at]>>shift|words[at+1]<<1<<(63-shift)
+		n := o.sum(x&y|signed&^(x|y), t.mask)
+		exponent, products = exponent+float64(t.weight*float64(n)), products+n
+	}
+	for _, t := range o.fields {
+		exponent += float64(t.weight * float64(o.sum(words[t.word], t.mask)))
+	}
+	stats[0] = 0 - exponent // not negative zero
+	stats[1] = float64(ones + o.low*(o.nodes-ones))
+	stats[2] = float64(products) / float64(max(o.pairs, 1))
+}

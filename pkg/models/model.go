@@ -1,0 +1,64 @@
+// Package models turns a request into exact samples, in one process.
+//
+// A [Model] describes a family of distributions. A [Registry] loads a [Request]
+// for one of its models into a [Task], whose pilot makes a [Plan]; with the
+// plan, any range of the request's samples can be drawn anywhere, and always
+// comes out the same. The models that ship with Coalesce are in package builtin.
+package models
+
+import (
+	"context"
+	"encoding/json"
+)
+
+// A Model is a family of distributions. Its flags, its validation and its
+// listing all come from this one description.
+type Model struct {
+	// Name is made of lower-case letters, digits and hyphens.
+	Name string `json:"name"`
+	// Version must rise whenever the samples that a seed yields change.
+	Version int `json:"version"`
+	// Summary says in a line what the model is.
+	Summary string `json:"summary"`
+	// Law says what a state's probability is proportional to.
+	Law string `json:"law"`
+	// State says what a sample looks like.
+	State  string  `json:"state"`
+	Params []Param `json:"params"`
+	// Algorithms lists those that some instance of the model can use.
+	Algorithms []string `json:"algorithms"`
+
+	// Load checks params, which has an entry for every Param, with defaults
+	// filled in. It should be quick, and leave heavy work to Instance.Methods.
+	Load func(params map[string]Value) (Instance, error) `json:"-"`
+}
+
+// A Param is one input of a model.
+type Param struct {
+	Name     string `json:"name"`
+	Kind     Kind   `json:"kind"`
+	Help     string `json:"help"`
+	Required bool   `json:"required,omitempty"`
+	// Default is the JSON that stands in for an absent value.
+	Default json.RawMessage `json:"default,omitempty"`
+	// Choices lists the values of a param of kind Choice.
+	Choices []string `json:"choices,omitempty"`
+}
+
+// A Kind tells the command line how to read a param's flag.
+type Kind string
+
+// The kinds of param.
+const (
+	Number  Kind = "number"  // a number
+	Numbers Kind = "numbers" // a number, a list of them, or a file that holds a list
+	Choice  Kind = "choice"  // one of the param's Choices
+	Graph   Kind = "graph"   // a file, or --grid and --periodic
+)
+
+// An Instance is a model with its params chosen.
+type Instance struct {
+	Shape Shape
+	// Methods prepares the ways to sample the instance, cheapest pilot first.
+	Methods func(ctx context.Context) ([]Method, error)
+}

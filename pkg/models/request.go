@@ -1,0 +1,121 @@
+package models
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+// Limits on a request.
+const (
+	MaxSamples      = 1_000_000_000_000
+	MaxRequestBytes = 64 << 20
+)
+
+// Auto is the algorithm that lets the pilot choose.
+const Auto = "auto"
+
+// Schedules lists the values of [Request.Schedule], the default first.
+func Schedules() []string { return []string{"doubling", "fixed", "tripling", "gamma"} }
+
+// A Request asks for n independent samples of one distribution.
+type Request struct {
+	Model  string          `json:"model"`
+	Params json.RawMessage `json:"params,omitempty" doc:"An object with the model's params."`
+	N      uint64          `json:"n" doc:"The number of samples."`
+	// Seed is nil until one is chosen.
+	Seed *uint64 `json:"seed,omitempty" doc:"Drawn by the coordinator if absent."`
+
+	Algorithm string `json:"algorithm,omitempty" doc:"auto if absent."`
+	Schedule  string `json:"schedule,omitempty" doc:"doubling (the default), fixed, tripling or gamma."`
+	// FirstBlock is the schedule's unit, in transitions. Zero lets the pilot choose.
+	FirstBlock uint64 `json:"first_block,omitempty" doc:"The schedule's first block, in transitions. Chosen by the pilot if absent."`
+	// ScheduleGamma is the gamma schedule's parameter. Zero means 1/2.
+	ScheduleGamma float64 `json:"schedule_gamma,omitempty" doc:"The gamma schedule's parameter, 0.5 if absent."`
+	// MaxSteps fails the request if a sample needs more. Zero means the default.
+	MaxSteps uint64 `json:"max_steps,omitempty" doc:"The request fails if a sample needs more steps."`
+	// StatsOnly keeps the estimates and no samples.
+	StatsOnly bool `json:"stats_only,omitempty" doc:"Keep the estimates and no samples."`
+}
+
+// ParseRequest reads a request's JSON, and checks all that does not depend on
+// its model.
+func ParseRequest(data []byte) (Request, error) {
+	if len(data) > MaxRequestBytes {
+		return Request{}, TooLarge("")
+	}
+	root, err := ParseValue("", data)
+	if err != nil {
+		return Request{}, err
+	}
+	fields, err := root.Fields("model", "params", "n", "seed", "algorithm",
+		"schedule", "first_block", "schedule_gamma", "max_steps", "stats_only")
+	if err != nil {
+		return Request{}, err
+	}
+
+	r := Request{Algorithm: Auto, Schedule: Schedules()[0], Params: json.RawMessage("{}")}
+	if r.Model, err = fields["model"].Text(); err != nil {
+		return Request{}, err
+	}
+	optional := func(name string, read func(v Value) error) {
+		if err == nil && fields[name].Given() {
+			err = read(fields[name])
+		}
+	}
+	count := func(dst *uint64, high uint64) func(Value) error {
+		return func(v Value) (err error) { *dst, err = v.Uint(1, high); return err }
+	}
+	err = count(&r.N, MaxSamples)(fields["n"])
+	optional("params", func(v Value) error { r.Params = v.raw; return nil })
+	optional("seed", func(v Value) error {
+		seed, err := v.Uint(0, math.MaxUint64)
+		r.Seed = &seed
+		return err
+	})
+	optional("algorithm", func(v Value) (err error) { r.Algorithm, err = v.Text(); return err })
+	optional("schedule", func(v Value) (err error) { r.Schedule, err = v.Choice("schedule", Schedules()); return err })
+	optional("first_block", count(&r.FirstBlock, sampler.MaxSteps))
+	optional("max_steps", count(&r.MaxSteps, sampler.MaxSteps))
+	optional("stats_only", func(v Value) (err error) { r.StatsOnly, err = v.Bool(); return err })
+	optional("schedule_gamma", func(v Value) (err error) {
+		switch r.ScheduleGamma, err = v.Number(); {
+		case err != nil:
+			return err
+		case r.ScheduleGamma <= 0 || r.ScheduleGamma >= 1:
+			return v.expected("a number above 0 and below 1")
+		case r.Schedule != "gamma":
+			return v.Errorf("choose the gamma schedule, or leave this out", "the %s schedule has no such parameter", r.Schedule)
+		}
+		return nil
+	})
+	if err != nil {
+		return Request{}, err
+	}
+	return r, nil
+}
+
+// TooLarge is the error for a request past [MaxRequestBytes].
+func TooLarge(place string) *InputError {
+	return &InputError{
+		Place: place,
+		Cause: fmt.Sprintf("the request is larger than the limit of %d MiB", MaxRequestBytes>>20),
+		Hint:  "describe a lattice as a grid, not edge by edge",
+	}
+}
+
+// schedule returns the request's schedule with the given unit.
+func (r Request) schedule(unit uint64) sampler.Schedule {
+	switch r.Schedule {
+	case "fixed":
+		return sampler.Fixed(unit)
+	case "tripling":
+		return sampler.Tripling(unit)
+	case "gamma":
+		return sampler.Gamma(unit, cmp.Or(r.ScheduleGamma, 0.5))
+	}
+	return sampler.Doubling(unit)
+}

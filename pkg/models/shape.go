@@ -1,0 +1,56 @@
+package models
+
+import "encoding/binary"
+
+// A Shape says what a model's samples look like. A state is a list of Width
+// integers, each one of Low, Low+Stride, ..., High.
+type Shape struct {
+	Width int `json:"width"`
+	Low   int `json:"low"`
+	High  int `json:"high"`
+	// Stride is the distance between possible values. Zero means 1.
+	Stride int `json:"stride,omitempty"`
+	// Names, if not nil, names each position in a state.
+	Names []string `json:"names,omitempty"`
+	// Stats names the statistics that come with each sample.
+	Stats []string `json:"stats"`
+}
+
+func (s Shape) stride() int { return max(s.Stride, 1) }
+
+// Bits returns the size of an entry in a packed row: 1, 8, 16 or 32. An entry
+// holds (value - Low) / Stride, and rows are little-endian, bits included.
+func (s Shape) Bits() int {
+	switch top := (s.High - s.Low) / s.stride(); {
+	case top < 2:
+		return 1
+	case top < 1<<8:
+		return 8
+	case top < 1<<16:
+		return 16
+	}
+	return 32
+}
+
+// RowBytes returns the size of a packed state.
+func (s Shape) RowBytes() int { return (s.Width*s.Bits() + 7) / 8 }
+
+// Unpack appends the state in a packed row to dst.
+func (s Shape) Unpack(dst []int, row []byte) []int {
+	bits, stride := s.Bits(), s.stride()
+	for i := range s.Width {
+		var code int
+		switch bits {
+		case 1:
+			code = int(row[i/8] >> (i % 8) & 1)
+		case 8:
+			code = int(row[i])
+		case 16:
+			code = int(binary.LittleEndian.Uint16(row[2*i:]))
+		default:
+			code = int(binary.LittleEndian.Uint32(row[4*i:]))
+		}
+		dst = append(dst, s.Low+code*stride)
+	}
+	return dst
+}

@@ -1,0 +1,91 @@
+package models
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+// A Task is a checked request, ready to be sampled. It is safe for concurrent
+// use, and keeps its working memory from one call to the next.
+type Task struct {
+	request  Request
+	model    Model
+	instance Instance
+
+	building sync.Mutex
+	methods  []Method
+
+	mu   sync.Mutex
+	idle map[Plan][]blockSampler
+}
+
+// Shape returns the form of the task's samples.
+func (t *Task) Shape() Shape { return t.instance.Shape }
+
+func (t *Task) prepare(ctx context.Context) ([]Method, error) {
+	if t.request.Seed == nil {
+		return nil, errNoSeed
+	}
+	t.building.Lock()
+	defer t.building.Unlock()
+	if t.methods == nil {
+		methods, err := t.instance.Methods(ctx)
+		if err != nil {
+			return nil, err
+		}
+		t.methods = methods
+	}
+	return t.methods, nil
+}
+
+// Sample draws count samples from index first, which must begin a block of the
+// plan. Sample i depends on the request, the seed and i, and on nothing else.
+// Watch, if not nil, hears now and then how far the sample in progress has run.
+func (t *Task) Sample(ctx context.Context, plan Plan, first uint64, count int, watch func(steps, limit uint64)) (*Batch, error) {
+	if plan.Version != t.model.Version {
+		return nil, fmt.Errorf("the plan is for version %d of %s, and this is version %d", plan.Version, t.model.Name, t.model.Version)
+	}
+	if plan.BlockSize == 0 || first%plan.BlockSize != 0 {
+		return nil, fmt.Errorf("sample %d does not begin a block of %d", first, plan.BlockSize)
+	}
+	sample, err := t.borrow(ctx, plan)
+	if err != nil {
+		return nil, err
+	}
+	out, size := NewBatch(t.Shape(), first, count), int(plan.BlockSize)
+	for i := 0; i < count; i += size {
+		stream := sampler.NewStream(*t.request.Seed, "sample", (first+uint64(i))/plan.BlockSize)
+		if err := sample(ctx, stream, newLimit(plan.MaxSteps, watch), out.Slice(i, min(i+size, count))); err != nil {
+			return nil, err
+		}
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.idle == nil {
+		t.idle = map[Plan][]blockSampler{}
+	}
+	t.idle[plan] = append(t.idle[plan], sample)
+	return out, nil
+}
+
+func (t *Task) borrow(ctx context.Context, plan Plan) (blockSampler, error) {
+	methods, err := t.prepare(ctx)
+	if err != nil {
+		return nil, err
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if idle := t.idle[plan]; len(idle) > 0 {
+		t.idle[plan] = idle[:len(idle)-1]
+		return idle[len(idle)-1], nil
+	}
+	i := slices.IndexFunc(methods, func(m Method) bool { return m.algorithm == plan.Algorithm && m.chain == plan.Chain })
+	if i < 0 {
+		return nil, fmt.Errorf("%s has no %s on the chain %q", t.model.Name, plan.Algorithm, plan.Chain)
+	}
+	return methods[i].start(t.request.schedule(plan.FirstBlock)), nil
+}

@@ -1,0 +1,243 @@
+package models
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// MaxMagnitude bounds every number in a request, so that no sum or product of
+// a few of them overflows.
+const MaxMagnitude = 1e50
+
+// A Value is a piece of a request's JSON that knows its place, so that every
+// error it returns says where the fault is. The zero value is an absent one.
+type Value struct {
+	raw    []byte // valid JSON, without surrounding space
+	parent string
+	index  int // within parent, from 1; 0 if parent is the whole place
+}
+
+// ParseValue checks that data is JSON. Place names it in errors.
+func ParseValue(place string, data []byte) (Value, error) {
+	if json.Valid(data) {
+		return Value{raw: bytes.TrimSpace(data), parent: place}, nil
+	}
+	problem := &InputError{Place: place, Cause: "not valid JSON", Hint: "check the commas, quotes and brackets there"}
+	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
+		before := data[:max(syntax.Offset-1, 0)]
+		problem.Cause = fmt.Sprintf("not valid JSON at line %d, column %d: %v",
+			1+bytes.Count(before, []byte("\n")), len(before)-bytes.LastIndexByte(before, '\n'), syntax)
+		for _, word := range []string{"NaN", "Infinity"} {
+			if bytes.HasPrefix(data[len(before):], []byte(word)) {
+				problem.Hint = word + " is not allowed: every number must be finite"
+			}
+		}
+	}
+	return Value{}, problem
+}
+
+// Place returns the path to the value, such as "params.graph.edges[3]".
+func (v Value) Place() string {
+	if v.index == 0 {
+		return v.parent
+	}
+	return v.parent + "[" + strconv.Itoa(v.index-1) + "]"
+}
+
+// Errorf returns an [InputError] at the value's place.
+func (v Value) Errorf(hint, format string, args ...any) error {
+	return &InputError{Place: v.Place(), Cause: fmt.Sprintf(format, args...), Hint: hint}
+}
+
+func (v Value) expected(what string) error {
+	if !v.Given() {
+		return v.Errorf("give "+what, "missing")
+	}
+	shown := strings.Join(strings.Fields(string(v.raw[:min(len(v.raw), 40)])), " ")
+	if len(v.raw) > 40 {
+		shown += "..."
+	}
+	return v.Errorf("give "+what, "%s is not %s", strings.ToValidUTF8(shown, "?"), what)
+}
+
+// Given reports whether the value is present and not null.
+func (v Value) Given() bool { return len(v.raw) > 0 && v.raw[0] != 'n' }
+
+// IsList reports whether the value is a list.
+func (v Value) IsList() bool { return v.Given() && v.raw[0] == '[' }
+
+// IsObject reports whether the value is an object.
+func (v Value) IsObject() bool { return v.Given() && v.raw[0] == '{' }
+
+// IsText reports whether the value is a string.
+func (v Value) IsText() bool { return v.Given() && v.raw[0] == '"' }
+
+// Number returns a number no larger than [MaxMagnitude].
+func (v Value) Number() (float64, error) {
+	x, err := strconv.ParseFloat(string(v.raw), 64)
+	if err != nil && !errors.Is(err, strconv.ErrRange) {
+		return 0, v.expected("a finite number")
+	}
+	if math.Abs(x) > MaxMagnitude {
+		return 0, v.expected(fmt.Sprintf("a number within the limit of ±%g", MaxMagnitude))
+	}
+	return x, nil
+}
+
+// Uint returns a whole number from low to high. It may be written as 1e6.
+func (v Value) Uint(low, high uint64) (uint64, error) {
+	n, err := strconv.ParseUint(string(v.raw), 10, 64)
+	whole := err == nil
+	if x, err := strconv.ParseFloat(string(v.raw), 64); !whole && err == nil && len(v.raw) < 64 && x >= 0 && x < 1<<64 {
+		if x == 0 {
+			whole, n = true, 0
+		} else if exact, ok := new(big.Rat).SetString(string(v.raw)); ok && exact.IsInt() && exact.Num().IsUint64() {
+			whole, n = true, exact.Num().Uint64()
+		}
+	}
+	if !whole || n < low || n > high {
+		return 0, v.expected(fmt.Sprintf("a whole number from %d to %d", low, high))
+	}
+	return n, nil
+}
+
+// Int is [Value.Uint] for sizes and positions; low must not be negative.
+func (v Value) Int(low, high int) (int, error) {
+	n, err := v.Uint(uint64(low), uint64(high))
+	return int(n), err
+}
+
+// Bool returns true or false. An absent value is false.
+func (v Value) Bool() (bool, error) {
+	if v.Given() && v.raw[0] != 't' && v.raw[0] != 'f' {
+		return false, v.expected("true or false")
+	}
+	return v.Given() && v.raw[0] == 't', nil
+}
+
+// Text returns a string.
+func (v Value) Text() (text string, err error) {
+	if !v.IsText() || json.Unmarshal(v.raw, &text) != nil {
+		return "", v.expected("a string")
+	}
+	return text, nil
+}
+
+// Choice returns one of the given strings.
+func (v Value) Choice(what string, choices []string) (string, error) {
+	text, err := v.Text()
+	if err != nil {
+		return "", v.expected("a string, one of " + strings.Join(choices, ", "))
+	}
+	if !slices.Contains(choices, text) {
+		return "", Unknown(v.Place(), what, text, choices)
+	}
+	return text, nil
+}
+
+// Len returns the length of a list, which may be at most limit.
+func (v Value) Len(limit int) (n int, err error) {
+	if !v.IsList() {
+		return 0, v.expected("a list")
+	}
+	for range v.pieces() {
+		if n++; n > limit {
+			return 0, v.Errorf("shorten the list", "more than the limit of %d entries", limit)
+		}
+	}
+	return n, nil
+}
+
+// Items yields the entries of a list, and nothing for any other value.
+func (v Value) Items() iter.Seq2[int, Value] {
+	return func(yield func(int, Value) bool) {
+		if !v.IsList() {
+			return
+		}
+		i, place := 0, v.Place()
+		for raw := range v.pieces() {
+			if i++; !yield(i-1, Value{raw: raw, parent: place, index: i}) {
+				return
+			}
+		}
+	}
+}
+
+// Numbers returns a list of at most limit numbers.
+func (v Value) Numbers(limit int) ([]float64, error) {
+	n, err := v.Len(limit)
+	if err != nil {
+		return nil, err
+	}
+	numbers := make([]float64, n)
+	for i, item := range v.Items() {
+		if numbers[i], err = item.Number(); err != nil {
+			return nil, err
+		}
+	}
+	return numbers, nil
+}
+
+// Fields returns an object's members. Each known name is in the result, given
+// or not; any other name is an error.
+func (v Value) Fields(known ...string) (map[string]Value, error) {
+	if !v.IsObject() {
+		return nil, v.expected("a JSON object")
+	}
+	fields := make(map[string]Value, len(known))
+	for _, name := range known {
+		fields[name] = Value{parent: strings.TrimPrefix(v.Place()+"."+name, ".")}
+	}
+	var name string
+	isName := true
+	for raw := range v.pieces() {
+		if isName = !isName; !isName {
+			name, _ = Value{raw: raw}.Text() // In valid JSON a name is a string.
+			continue
+		}
+		field, ok := fields[name]
+		if !ok {
+			return nil, Unknown(v.Place(), "field", name, known)
+		}
+		if field.raw != nil {
+			return nil, field.Errorf("keep one of them", "given twice")
+		}
+		field.raw = raw
+		fields[name] = field
+	}
+	return fields, nil
+}
+
+// pieces yields what lies between the top-level commas and colons of a list or
+// an object. Unlike decoding, it takes no memory, however long the list.
+func (v Value) pieces() iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		start, depth, quoted := 1, 0, false
+		for i := 1; i < len(v.raw); i++ {
+			switch c := v.raw[i]; {
+			case quoted && c == '\\':
+				i++
+			case c == '"':
+				quoted = !quoted
+			case quoted:
+			case c == '[' || c == '{':
+				depth++
+			case depth > 0 && (c == ']' || c == '}'):
+				depth--
+			case depth == 0 && (c == ',' || c == ':' || c == ']' || c == '}'):
+				if piece := bytes.TrimSpace(v.raw[start:i]); len(piece) == 0 || !yield(piece) {
+					return
+				}
+				start = i + 1
+			}
+		}
+	}
+}
