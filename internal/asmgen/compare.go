@@ -24,6 +24,10 @@ func bitslice() {
 	}
 	signs := GLOBL("signs", RODATA|NOPTR)
 	DATA(0, U64(0xffffffff00000000))
+	aes := newConstants()
+	for _, woven := range []int{2, 3, 5} {
+		isas[1].drawVAES(digits, aes, woven)
+	}
 	for _, s := range isas {
 		s.draw(digits)
 		s.choose(digits)
@@ -34,50 +38,61 @@ func bitslice() {
 	}
 }
 
-// A walk is the loop over sites that draw and choose share. It stops early
-// when the planes left might not suffice for one more site.
+// A walk is the loop over sites that draw and choose share. When it reads its
+// planes from memory, it stops before a site for which they run out.
 type walk struct {
 	digits, planes, rules Mem
 	first, last           Mem // the site's thresholds, on the stack
-	left, end             Mem // sites to do and the last plane to start from, likewise
+	left, start           Mem // sites to do and this one's first plane, likewise
 	depth                 reg.GPVirtual
 }
 
-func startWalk(digits Mem) *walk {
+// startWalk takes the name of the param that says how many of a row's
+// thresholds are compared. Planes is where they are read, or counted from.
+func startWalk(digits Mem, planes reg.Register, compared string) *walk {
 	w := &walk{
-		digits: Mem{Base: address(digits)}, planes: pointer("planes"), rules: pointer("rules"),
-		first: AllocLocal(8), last: AllocLocal(8), left: AllocLocal(8), end: AllocLocal(8), depth: GP64(),
+		digits: Mem{Base: address(digits)}, planes: Mem{Base: planes}, rules: pointer("rules"),
+		first: AllocLocal(8), last: AllocLocal(8), left: AllocLocal(8), start: AllocLocal(8), depth: GP64(),
 	}
 	MOVQ(integer("sites"), w.left)
-	MOVQ(address(w.planes.Idx(integer("room"), 1).Offset(-maxPlanes*vector)), w.end)
 	Label("site")
-	CMPQ(w.planes.Base, w.end)
-	JA(LabelRef("done"))
+	MOVQ(planes, w.start)
 	rule := GP64()
 	MOVL(w.rules, rule.As32())
 	IMULQ(integer("k"), rule)
 	first := address(pointer("thresholds").Idx(rule, 8))
 	MOVQ(first, w.first)
-	MOVQ(address(Mem{Base: first}.Idx(integer("k"), 8)), w.last)
+	MOVQ(address(Mem{Base: first}.Idx(integer(compared), 8)), w.last)
 	XORL(w.depth.As32(), w.depth.As32())
 	return w
+}
+
+// need gives up on the site unless some more groups of planes are in memory.
+func (w *walk) need(groups int) {
+	end := address(pointer("planes").Idx(integer("room"), 1).Offset(-groups * group * vector))
+	CMPQ(w.planes.Base, end)
+	JA(LabelRef("short"))
 }
 
 // thresholds emits a loop over the site's thresholds. The body gets the
 // threshold's bits from the current depth on, and pointers that move on by a
 // vector each time round.
-func (w *walk) thresholds(label string, body func(bits reg.GPVirtual), pointers ...reg.Register) {
-	t := duplicate(w.first)
+func (w *walk) thresholds(label string, from int, body func(bits reg.GPVirtual), pointers ...reg.Register) {
+	t := address(Mem{Base: duplicate(w.first), Disp: 8 * from})
 	Label(label)
-	bits := GP64()
-	SHLXQ(w.depth, Mem{Base: t}, bits)
-	body(bits)
+	body(w.bits(Mem{Base: t}))
 	for _, p := range pointers {
 		ADDQ(U8(vector), p)
 	}
 	ADDQ(U8(8), t)
 	CMPQ(t, w.last)
 	JB(LabelRef(label))
+}
+
+func (w *walk) bits(threshold Mem) reg.GPVirtual {
+	bits := GP64()
+	SHLXQ(w.depth, threshold, bits)
+	return bits
 }
 
 // spell returns the row of digits for the given group of seven bits.
@@ -100,93 +115,42 @@ func (w *walk) again(label string) {
 	JB(LabelRef(label))
 }
 
-func (w *walk) finish() {
+func (w *walk) finish(fromMemory bool) {
 	ADDQ(U8(4), w.rules.Base)
 	DECQ(w.left)
 	JNZ(LabelRef("site"))
-	Label("done")
-	done := integer("sites")
-	SUBQ(w.left, done)
-	Store(done, Return("done"))
-	SUBQ(integer("planes"), w.planes.Base)
-	Store(w.planes.Base, Return("used"))
+	if fromMemory {
+		MOVQ(w.planes.Base, w.start)
+		Label("short")
+		done, used := integer("sites"), duplicate(w.start)
+		SUBQ(w.left, done)
+		Store(done, Return("done"))
+		SUBQ(integer("planes"), used)
+		Store(used, Return("used"))
+	} else {
+		Store(w.planes.Base, Return("used"))
+	}
 	VZEROUPPER()
 	RET()
 }
 
-const walkParams = "rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done, used int)"
-
-func (s isa) draw(digits Mem) {
-	TEXT("draw"+s.name, NOSPLIT, "func(below, ties *uint64, "+walkParams)
-	Pragma("noescape")
-	below := pointer("below")
-	w := startWalk(digits)
-	anyTied := s.reg()
-	ones := s.spread(w.digits.Offset(32 * (1<<group - 1)))
-
-	pass := func(label string, groups int, opening bool) {
-		s.xor(anyTied, anyTied, anyTied)
-		held := make([]reg.VecVirtual, groups*group)
-		for p := range held {
-			if s.wide() {
-				held[p] = s.load(w.planes.Offset(p * vector))
-			}
-		}
-		out, ties := Mem{Base: duplicate(below.Base)}, pointer("ties")
-		w.thresholds(label, func(bits reg.GPVirtual) {
-			parts := []*comparison{{isa: s}, {isa: s}}
-			for g := groups - 1; g >= 0; g-- {
-				row := w.spell(bits, g)
-				for p := (g+1)*group - 1; p >= g*group; p-- {
-					t := s.spread(row.Offset(4 * (p % group)))
-					for i, part := range s.parts() {
-						if s.wide() {
-							parts[i].feed(held[p], t)
-						} else {
-							parts[i].feed(w.planes.Offset(p*vector+part), t)
-						}
-					}
-				}
-			}
-			for i, part := range s.parts() {
-				less, tied := parts[i].less, s.reg()
-				if opening {
-					s.andNot(ones, parts[i].differ, tied)
-				} else {
-					less, tied = s.load(out.Offset(part)), s.load(ties.Offset(part))
-					parts[i].settle(less, tied)
-				}
-				s.move(less, out.Offset(part))
-				s.move(tied, ties.Offset(part))
-				s.or(tied, anyTied, anyTied)
-			}
-		}, out.Base, ties.Base)
-		w.consume(groups)
-		s.jumpIfNone("decided", anyTied)
-	}
-	pass("opening", 2, true)
-	Label("deeper")
-	pass("tail", 1, false)
-	w.again("deeper")
-
-	Label("decided")
-	k := integer("k")
-	SHLQ(U8(6), k)
-	ADDQ(k, below.Base)
-	w.finish()
-}
+const (
+	walkParams   = "rules *uint32, sites int, thresholds *uint64, k int, "
+	memoryParams = "planes *byte, room int) (done, used int)"
+)
 
 func (s isa) choose(digits Mem) {
-	TEXT("choose"+s.name, NOSPLIT, "func(out, base, classes *uint64, "+walkParams)
+	TEXT("choose"+s.name, NOSPLIT, "func(out, base, classes *uint64, "+walkParams+memoryParams)
 	Pragma("noescape")
 	out, base, classes := pointer("out"), pointer("base"), pointer("classes")
-	w := startWalk(digits)
+	w := startWalk(digits, integer("planes"), "k")
 	var less, tied []reg.VecVirtual
 	for _, part := range s.parts() {
 		less, tied = append(less, s.zero()), append(tied, s.load(classes.Offset(part)))
 	}
 	Label("deeper")
 	s.jumpIfNone("decided", tied...)
+	w.need(1)
 	for i, part := range s.parts() {
 		// Each lane collects the next seven bits of its own class's threshold.
 		own := make([]reg.VecVirtual, group)
@@ -194,7 +158,7 @@ func (s isa) choose(digits Mem) {
 			own[p] = s.zero()
 		}
 		class := Mem{Base: address(classes.Offset(vector + part))}
-		w.thresholds([]string{"low", "high"}[i], func(bits reg.GPVirtual) {
+		w.thresholds([]string{"low", "high"}[i], 0, func(bits reg.GPVirtual) {
 			row, members := w.spell(bits, 0), s.load(class)
 			for p := range own {
 				s.orAnd(s.spread(row.Offset(4*p)), members, own[p])
@@ -219,5 +183,5 @@ func (s isa) choose(digits Mem) {
 	k := integer("k")
 	SHLQ(U8(6), k)
 	LEAQ(classes.Idx(k, 1).Offset(vector), classes.Base)
-	w.finish()
+	w.finish(true)
 }

@@ -9,6 +9,7 @@
 package bitslice
 
 import (
+	"github.com/coalesce/coalesce/internal/keystream"
 	"github.com/coalesce/coalesce/pkg/sampler"
 )
 
@@ -43,6 +44,18 @@ func NewLink(index int, negated bool) Link {
 type Thresholds struct {
 	Values []uint64
 	Width  int
+	// Mirrored says that in every row entries k and Width-1-k sum to 1, as they
+	// do in a zero field, and that the first half are below 1/2. [Draw] then needs
+	// only those.
+	Mirrored bool
+}
+
+// compared returns how many of a row's entries take a comparison.
+func (t Thresholds) compared() int {
+	if t.Mirrored && t.Width > 1 {
+		return t.Width / 2
+	}
+	return t.Width
 }
 
 func (t Thresholds) row(rule uint32) []uint64 { return t.Values[int(rule)*t.Width:][:t.Width] }
@@ -53,11 +66,15 @@ func Classes(degree int) int { return degree * (degree + 1) / 2 }
 // Draw gives each site and lane a uniform U. It sets below[i*t.Width+k] to the
 // lanes of site i in which U is under threshold k of the site's rule. How much
 // of r it reads depends on r and the thresholds alone, so a sweep can be replayed.
-// Below needs room for one more site, as scratch.
-func Draw(below []Vec, rules []uint32, t Thresholds, r *sampler.Rand) {
+// Under mirrored thresholds, a U whose top bit is set has its other bits
+// complemented. Below needs room for one more site, as scratch.
+func Draw(below []Vec, rules []uint32, t Thresholds, r *keystream.Reader) {
 	_ = below[(len(rules)+1)*t.Width-1]
-	for len(rules) > 0 {
-		done, used := draw(below, rules, t, r.Peek((2*group*len(rules)+maxPlanes)*planeBytes))
+	if drawFused(below, rules, t, r) {
+		return
+	}
+	for want := (2*min(len(rules), 16) + 2) * group; len(rules) > 0; want = maxPlanes {
+		done, used := draw(below, rules, t, r.Peek(want*planeBytes))
 		r.Skip(used)
 		below, rules = below[done*t.Width:], rules[done:]
 	}
@@ -88,10 +105,10 @@ func Gaps(classes, path, same, other, next []Vec, links []Link, degree int, inve
 
 // Choose sets out[i] to base[i], flipping each lane of a class from [Gaps] with
 // the probability that the site's rule gives to that class.
-func Choose(out, base, classes []Vec, rules []uint32, t Thresholds, r *sampler.Rand) {
+func Choose(out, base, classes []Vec, rules []uint32, t Thresholds, r *keystream.Reader) {
 	_, _, _ = out[len(rules)-1], base[len(rules)-1], classes[len(rules)*(t.Width+1)-1]
-	for len(rules) > 0 {
-		done, used := choose(out, base, classes, rules, t, r.Peek(maxPlanes*planeBytes))
+	for want := group; len(rules) > 0; want = maxPlanes {
+		done, used := choose(out, base, classes, rules, t, r.Peek(want*planeBytes))
 		r.Skip(used)
 		out, base, classes, rules = out[done:], base[done:], classes[done*(t.Width+1):], rules[done:]
 	}

@@ -28,7 +28,8 @@ func randomVecs(r *rand.Rand, n int) []Vec {
 func randomLinks(r *rand.Rand, n, vectors int) []Link {
 	links := make([]Link, n)
 	for i := range links {
-		links[i] = NewLink(r.IntN(vectors), r.IntN(2) == 0)
+		// The first site has no negated link, and may take a path of its own.
+		links[i] = NewLink(r.IntN(vectors), r.IntN(2) == 0 && i >= n/sites)
 	}
 	return links
 }
@@ -63,6 +64,18 @@ func compare(planes []byte, lane int, t uint64) (less bool, depth int) {
 	return false, maxPlanes
 }
 
+func compareMirrored(planes []byte, lane int, row []uint64, k int) (less bool, depth int) {
+	top, opposite := uint64(planes[lane/8]>>(lane%8)&1), len(row)-1-k
+	if k == opposite {
+		return top == 0, 1
+	}
+	less, depth = compare(planes, lane, row[min(k, opposite)]|top<<63)
+	if k < opposite {
+		return top == 0 && less, depth
+	}
+	return top == 0 || !less, depth
+}
+
 // tiedWith returns a threshold that shares its first bits with a lane's uniform.
 func tiedWith(r *rand.Rand, planes []byte, lane, bits int) uint64 {
 	t := r.Uint64() >> bits
@@ -91,26 +104,34 @@ func hardThresholds(r *rand.Rand, planes []byte, width, depth, lane int) (Thresh
 func TestDraw(t *testing.T) {
 	simdtest.Each(t, func(t *testing.T) {
 		r := rand.New(rand.NewPCG(1, 1))
-		for depth := range 65 {
+		for depth := range 130 {
 			stream := sampler.NewStream(1, "test", uint64(depth))
-			planes := stream.Rand().Peek((sites*maxPlanes + 1) * planeBytes)
-			table, rules := hardThresholds(r, planes, 1+depth%(MaxDegree+1), depth, r.IntN(512))
+			planes := stream.Rand().Keystream().Peek((sites*maxPlanes + 1) * planeBytes)
+			table, rules := hardThresholds(r, planes, 1+depth%(MaxDegree+1), depth/2, r.IntN(512))
+			if table.Mirrored = depth%2 == 1 && table.Width > 1; table.Mirrored {
+				for i := range table.Values {
+					table.Values[i] &^= 1 << 63
+				}
+			}
 			want := make([]Vec, sites*table.Width)
 			for i, rule := range rules {
 				used := 2 * group
-				for k, threshold := range table.row(rule) {
+				for k := range table.Width {
 					for lane := range 512 {
-						less, needed := compare(planes, lane, threshold)
+						less, needed := compare(planes, lane, table.row(rule)[k])
+						if table.Mirrored {
+							less, needed = compareMirrored(planes, lane, table.row(rule), k)
+						}
 						set(&want[i*table.Width+k], lane, less)
 						used = max(used, needed)
 					}
 				}
 				planes = planes[used*planeBytes:]
 			}
-			got, source := randomVecs(r, (sites+1)*table.Width), stream.Rand()
+			got, source := randomVecs(r, (sites+1)*table.Width), stream.Rand().Keystream()
 			Draw(got, rules, table, source)
 			if !slices.Equal(got[:len(want)], want) || !slices.Equal(source.Peek(16)[:16], planes[:16]) {
-				t.Fatalf("wrong lanes or planes with a tie of %d bits", depth)
+				t.Fatalf("wrong lanes or planes with a tie of %d bits", depth/2)
 			}
 		}
 	})
@@ -121,7 +142,7 @@ func TestChoose(t *testing.T) {
 		r := rand.New(rand.NewPCG(2, 2))
 		for depth := range 65 {
 			stream := sampler.NewStream(2, "test", uint64(depth))
-			planes := stream.Rand().Peek((sites*maxPlanes + 1) * planeBytes)
+			planes := stream.Rand().Keystream().Peek((sites*maxPlanes + 1) * planeBytes)
 			tiedLane := r.IntN(512)
 			table, rules := hardThresholds(r, planes, 1+depth%11, depth, tiedLane)
 			base := randomVecs(r, sites)
@@ -144,7 +165,7 @@ func TestChoose(t *testing.T) {
 				}
 				planes = planes[used*planeBytes:]
 			}
-			got, source := randomVecs(r, sites), stream.Rand()
+			got, source := randomVecs(r, sites), stream.Rand().Keystream()
 			Choose(got, base, classes, rules, table, source)
 			if !slices.Equal(got, want) || !slices.Equal(source.Peek(16)[:16], planes[:16]) {
 				t.Fatalf("wrong lanes or planes with a tie of %d bits", depth)

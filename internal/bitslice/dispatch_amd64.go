@@ -1,6 +1,9 @@
 package bitslice
 
-import "github.com/coalesce/coalesce/internal/simd"
+import (
+	"github.com/coalesce/coalesce/internal/keystream"
+	"github.com/coalesce/coalesce/internal/simd"
+)
 
 // The kernels that count links keep the counts in registers, so there is one
 // for each degree. Higher degrees take the portable form.
@@ -23,7 +26,24 @@ func draw(below []Vec, rules []uint32, t Thresholds, planes []byte) (done, used 
 	if simd.Active == simd.AVX512 {
 		kernel = drawAVX512
 	}
-	return kernel(&below[0][0], &below[len(rules)*t.Width][0], &rules[0], len(rules), &t.Values[0], t.Width, &planes[0], len(planes))
+	return kernel(&below[0][0], &below[len(rules)*t.Width][0], t.compared(), &rules[0], len(rules), &t.Values[0], t.Width, &planes[0], len(planes))
+}
+
+// drawFused reports whether it could draw without putting planes in memory.
+func drawFused(below []Vec, rules []uint32, t Thresholds, r *keystream.Reader) bool {
+	if simd.Active != simd.AVX512 || !simd.VAES || t.compared() < 2 {
+		return false
+	}
+	kernel := drawVAES5
+	if t.compared() == 2 {
+		kernel = drawVAES2
+	} else if t.compared() < 5 {
+		kernel = drawVAES3
+	}
+	r.Lend(func(rounds *byte, hi, lo uint64) int {
+		return kernel(&below[0][0], &below[len(rules)*t.Width][0], t.compared(), &rules[0], len(rules), &t.Values[0], t.Width, rounds, hi, lo)
+	})
+	return true
 }
 
 func choose(out, base, classes []Vec, rules []uint32, t Thresholds, planes []byte) (done, used int) {

@@ -2,6 +2,10 @@
 
 package bitslice
 
+import "github.com/coalesce/coalesce/internal/keystream"
+
+func drawFused([]Vec, []uint32, Thresholds, *keystream.Reader) bool { return false }
+
 var (
 	draw   = drawPortable
 	choose = choosePortable

@@ -519,313 +519,3741 @@ GLOBL digits<>(SB), RODATA|NOPTR, $4096
 DATA signs<>+0(SB)/8, $0xffffffff00000000
 GLOBL signs<>(SB), RODATA|NOPTR, $8
 
-// func drawAVX2(below *uint64, ties *uint64, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
-// Requires: AVX, AVX2, BMI2
-TEXT ·drawAVX2(SB), NOSPLIT, $32-80
-	MOVQ below+0(FP), AX
-	LEAQ digits<>+0(SB), CX
-	MOVQ planes+48(FP), DX
-	MOVQ rules+16(FP), BX
-	MOVQ sites+24(FP), SI
-	MOVQ SI, 16(SP)
-	MOVQ room+56(FP), SI
-	LEAQ -4480(DX)(SI*1), SI
-	MOVQ SI, 24(SP)
+DATA reverseBytes<>+0(SB)/8, $0x08090a0b0c0d0e0f
+DATA reverseBytes<>+8(SB)/8, $0x0001020304050607
+GLOBL reverseBytes<>(SB), RODATA|NOPTR, $16
+
+DATA counts<>+0(SB)/8, $0x0000000000000000
+DATA counts<>+8(SB)/8, $0x0000000000000000
+DATA counts<>+16(SB)/8, $0x0000000000000001
+DATA counts<>+24(SB)/8, $0x0000000000000000
+DATA counts<>+32(SB)/8, $0x0000000000000002
+DATA counts<>+40(SB)/8, $0x0000000000000000
+DATA counts<>+48(SB)/8, $0x0000000000000003
+DATA counts<>+56(SB)/8, $0x0000000000000000
+DATA counts<>+64(SB)/8, $0x0000000000000004
+DATA counts<>+72(SB)/8, $0x0000000000000000
+GLOBL counts<>(SB), RODATA|NOPTR, $80
+
+// func drawVAES2(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, rounds *byte, hi uint64, lo uint64) (used int)
+// Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, VAES
+TEXT ·drawVAES2(SB), $1008-88
+	MOVQ            lo+72(FP), AX
+	VMOVQ           AX, X0
+	MOVQ            hi+64(FP), AX
+	VPINSRQ         $0x01, AX, X0, X0
+	VMOVDQU         X0, (SP)
+	VBROADCASTI32X4 (SP), Z0
+	VPADDQ          counts<>+0(SB), Z0, Z0
+	VBROADCASTI32X4 counts<>+64(SB), Z2
+	VBROADCASTI32X4 reverseBytes<>+0(SB), Z3
+	LEAQ            79(SP), AX
+	ANDQ            $-64, AX
+	MOVQ            rounds+56(FP), CX
+	VBROADCASTI32X4 (CX), Z4
+	VPSHUFB         Z3, Z0, Z5
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z5, Z5
+	VPSHUFB         Z3, Z0, Z6
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z6, Z6
+	VPSHUFB         Z3, Z0, Z7
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z7, Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z13, Z13
+	VPSHUFB         Z3, Z0, Z14
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z14, Z14
+	VPSHUFB         Z3, Z0, Z15
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z15, Z15
+	VPSHUFB         Z3, Z0, Z16
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z16, Z16
+	VPSHUFB         Z3, Z0, Z17
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z17, Z17
+	VPSHUFB         Z3, Z0, Z18
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z18, Z18
+	VBROADCASTI32X4 16(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 32(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 48(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 64(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 80(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 96(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 112(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 128(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 144(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 160(CX), Z4
+	VAESENCLAST     Z4, Z5, Z5
+	VAESENCLAST     Z4, Z6, Z6
+	VAESENCLAST     Z4, Z7, Z7
+	VAESENCLAST     Z4, Z8, Z8
+	VAESENCLAST     Z4, Z9, Z9
+	VAESENCLAST     Z4, Z10, Z10
+	VAESENCLAST     Z4, Z11, Z11
+	VAESENCLAST     Z4, Z12, Z12
+	VAESENCLAST     Z4, Z13, Z13
+	VAESENCLAST     Z4, Z14, Z14
+	VAESENCLAST     Z4, Z15, Z15
+	VAESENCLAST     Z4, Z16, Z16
+	VAESENCLAST     Z4, Z17, Z17
+	VAESENCLAST     Z4, Z18, Z18
+	VMOVDQU64       Z5, (AX)
+	VMOVDQU64       Z6, 64(AX)
+	VMOVDQU64       Z7, 128(AX)
+	VMOVDQU64       Z8, 192(AX)
+	VMOVDQU64       Z9, 256(AX)
+	VMOVDQU64       Z10, 320(AX)
+	VMOVDQU64       Z11, 384(AX)
+	VMOVDQU64       Z12, 448(AX)
+	VMOVDQU64       Z13, 512(AX)
+	VMOVDQU64       Z14, 576(AX)
+	VMOVDQU64       Z15, 640(AX)
+	VMOVDQU64       Z16, 704(AX)
+	VMOVDQU64       Z17, 768(AX)
+	VMOVDQU64       Z18, 832(AX)
+	MOVQ            $0x00000000, CX
+	MOVQ            below+0(FP), DX
+	LEAQ            digits<>+0(SB), BX
+	MOVQ            rules+24(FP), SI
+	MOVQ            sites+32(FP), DI
+	MOVQ            DI, 992(SP)
 
 site:
-	CMPQ         DX, 24(SP)
-	JA           done
+	MOVQ            CX, 1000(SP)
+	MOVL            (SI), DI
+	MOVQ            k+48(FP), R8
+	IMULQ           R8, DI
+	MOVQ            thresholds+40(FP), R8
+	LEAQ            (R8)(DI*8), DI
+	MOVQ            DI, 976(SP)
+	MOVQ            compared+16(FP), R8
+	LEAQ            (DI)(R8*8), DI
+	MOVQ            DI, 984(SP)
+	XORL            DI, DI
+	VPBROADCASTD    4064(BX), Z4
+	VPXORD          Z1, Z1, Z1
+	MOVQ            $0x00000000, R8
+	MOVQ            compared+16(FP), R9
+	MOVQ            k+48(FP), R10
+	CMPQ            R9, R10
+	MOVQ            $0x00000fe0, R9
+	CMOVQEQ         R9, R8
+	VPBROADCASTD    (BX)(R8*1), Z5
+	VMOVDQU64       (AX), Z6
+	VPANDD          Z6, Z5, Z5
+	MOVQ            rounds+56(FP), R8
+	VBROADCASTI32X4 (R8), Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z13, Z13
+	VPSHUFB         Z3, Z0, Z14
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z14, Z14
+	VPSHUFB         Z3, Z0, Z15
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z15, Z15
+	VPSHUFB         Z3, Z0, Z16
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z16, Z16
+	VPSHUFB         Z3, Z0, Z17
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z17, Z17
+	VPSHUFB         Z3, Z0, Z18
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z18, Z18
+	VPSHUFB         Z3, Z0, Z19
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z19, Z19
+	VPSHUFB         Z3, Z0, Z20
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z20, Z20
+	VPSHUFB         Z3, Z0, Z21
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z21, Z21
+	VBROADCASTI32X4 16(R8), Z7
+	VAESENC         Z7, Z8, Z8
+	VAESENC         Z7, Z9, Z9
+	VAESENC         Z7, Z10, Z10
+	VAESENC         Z7, Z11, Z11
+	VAESENC         Z7, Z12, Z12
+	VAESENC         Z7, Z13, Z13
+	VAESENC         Z7, Z14, Z14
+	VAESENC         Z7, Z15, Z15
+	VAESENC         Z7, Z16, Z16
+	VAESENC         Z7, Z17, Z17
+	VAESENC         Z7, Z18, Z18
+	VAESENC         Z7, Z19, Z19
+	VAESENC         Z7, Z20, Z20
+	VAESENC         Z7, Z21, Z21
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x2d, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z7
+	VMOVDQU64       832(AX), Z22
+	VPXORD          Z22, Z7, Z22
+	VPANDD          Z22, Z7, Z7
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x2d, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z23
+	VMOVDQU64       832(AX), Z24
+	VPXORD          Z24, Z23, Z24
+	VPANDD          Z24, Z23, Z23
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 32(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 48(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 64(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 80(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 96(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 112(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 128(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 144(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z7
+	VPTERNLOGD      $0xf6, Z5, Z25, Z22
+	VBROADCASTI32X4 160(R8), Z25
+	VAESENCLAST     Z25, Z8, Z8
+	VAESENCLAST     Z25, Z9, Z9
+	VAESENCLAST     Z25, Z10, Z10
+	VAESENCLAST     Z25, Z11, Z11
+	VAESENCLAST     Z25, Z12, Z12
+	VAESENCLAST     Z25, Z13, Z13
+	VAESENCLAST     Z25, Z14, Z14
+	VAESENCLAST     Z25, Z15, Z15
+	VAESENCLAST     Z25, Z16, Z16
+	VAESENCLAST     Z25, Z17, Z17
+	VAESENCLAST     Z25, Z18, Z18
+	VAESENCLAST     Z25, Z19, Z19
+	VAESENCLAST     Z25, Z20, Z20
+	VAESENCLAST     Z25, Z21, Z21
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z23
+	VPTERNLOGD      $0xf6, Z5, Z25, Z24
+	MOVQ            ties+8(FP), R8
+	VPANDND         Z4, Z22, Z22
+	VMOVDQU64       Z7, (DX)
+	VMOVDQU64       Z22, (R8)
+	VPORD           Z22, Z1, Z1
+	MOVQ            ties+8(FP), R8
+	VPANDND         Z4, Z24, Z7
+	VMOVDQU64       Z23, 64(DX)
+	VMOVDQU64       Z7, 64(R8)
+	VPORD           Z7, Z1, Z1
+	MOVQ            compared+16(FP), R8
+	CMPQ            R8, $0x02
+	JEQ             openingDone
+	LEAQ            128(DX), R8
+	MOVQ            ties+8(FP), R9
+	LEAQ            128(R9), R9
+	MOVQ            976(SP), R10
+	LEAQ            16(R10), R10
+
+opening:
+	SHLXQ        DI, (R10), R11
+	RORXQ        $0x2d, R11, R12
+	ANDL         $0x00000fe0, R12
+	VPBROADCASTD 24(BX)(R12*1), Z7
+	VMOVDQU64    832(AX), Z22
+	VPXORD       Z22, Z7, Z22
+	VPANDD       Z22, Z7, Z7
+	VPBROADCASTD 20(BX)(R12*1), Z23
+	VMOVDQU64    768(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 16(BX)(R12*1), Z23
+	VMOVDQU64    704(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 12(BX)(R12*1), Z23
+	VMOVDQU64    640(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 8(BX)(R12*1), Z23
+	VMOVDQU64    576(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 4(BX)(R12*1), Z23
+	VMOVDQU64    512(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD (BX)(R12*1), Z23
+	VMOVDQU64    448(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	RORXQ        $0x34, R11, R11
+	ANDL         $0x00000fe0, R11
+	VPBROADCASTD 24(BX)(R11*1), Z23
+	VMOVDQU64    384(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 20(BX)(R11*1), Z23
+	VMOVDQU64    320(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 16(BX)(R11*1), Z23
+	VMOVDQU64    256(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 12(BX)(R11*1), Z23
+	VMOVDQU64    192(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 8(BX)(R11*1), Z23
+	VMOVDQU64    128(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 4(BX)(R11*1), Z23
+	VMOVDQU64    64(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD (BX)(R11*1), Z23
+	VPTERNLOGD   $0xd4, Z5, Z23, Z7
+	VPTERNLOGD   $0xf6, Z5, Z23, Z22
+	VPANDND      Z4, Z22, Z22
+	VMOVDQU64    Z7, (R8)
+	VMOVDQU64    Z22, (R9)
+	VPORD        Z22, Z1, Z1
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, 984(SP)
+	JB           opening
+
+openingDone:
+	VMOVDQU64 Z8, (AX)
+	VMOVDQU64 Z9, 64(AX)
+	VMOVDQU64 Z10, 128(AX)
+	VMOVDQU64 Z11, 192(AX)
+	VMOVDQU64 Z12, 256(AX)
+	VMOVDQU64 Z13, 320(AX)
+	VMOVDQU64 Z14, 384(AX)
+	VMOVDQU64 Z15, 448(AX)
+	VMOVDQU64 Z16, 512(AX)
+	VMOVDQU64 Z17, 576(AX)
+	VMOVDQU64 Z18, 640(AX)
+	VMOVDQU64 Z19, 704(AX)
+	VMOVDQU64 Z20, 768(AX)
+	VMOVDQU64 Z21, 832(AX)
+	ADDQ      $0x00000380, CX
+	ADDQ      $0x0e, DI
+	VPTESTMD  Z1, Z1, K1
+	KORTESTW  K1, K1
+	JZ        decided
+
+deeper:
+	VPXORD          Z1, Z1, Z1
+	MOVQ            rounds+56(FP), R8
+	VBROADCASTI32X4 (R8), Z5
+	VPSHUFB         Z3, Z0, Z7
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z7, Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z13, Z13
+	VBROADCASTI32X4 16(R8), Z5
+	VAESENC         Z5, Z7, Z7
+	VAESENC         Z5, Z8, Z8
+	VAESENC         Z5, Z9, Z9
+	VAESENC         Z5, Z10, Z10
+	VAESENC         Z5, Z11, Z11
+	VAESENC         Z5, Z12, Z12
+	VAESENC         Z5, Z13, Z13
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z5
+	VMOVDQU64       384(AX), Z14
+	VPXORD          Z14, Z5, Z14
+	VPANDD          Z14, Z5, Z5
+	VBROADCASTI32X4 32(R8), Z15
+	VAESENC         Z15, Z7, Z7
+	VAESENC         Z15, Z8, Z8
+	VAESENC         Z15, Z9, Z9
+	VAESENC         Z15, Z10, Z10
+	VAESENC         Z15, Z11, Z11
+	VAESENC         Z15, Z12, Z12
+	VAESENC         Z15, Z13, Z13
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z15
+	VMOVDQU64       384(AX), Z16
+	VPXORD          Z16, Z15, Z16
+	VPANDD          Z16, Z15, Z15
+	VPBROADCASTD    20(BX)(R9*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VBROADCASTI32X4 48(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    20(BX)(R10*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 64(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    16(BX)(R9*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    16(BX)(R10*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 80(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    12(BX)(R9*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    12(BX)(R10*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 96(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    8(BX)(R9*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VBROADCASTI32X4 112(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    8(BX)(R10*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    4(BX)(R9*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VBROADCASTI32X4 128(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    4(BX)(R10*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 144(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    (BX)(R9*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    (BX)(R10*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 160(R8), Z17
+	VAESENCLAST     Z17, Z7, Z7
+	VAESENCLAST     Z17, Z8, Z8
+	VAESENCLAST     Z17, Z9, Z9
+	VAESENCLAST     Z17, Z10, Z10
+	VAESENCLAST     Z17, Z11, Z11
+	VAESENCLAST     Z17, Z12, Z12
+	VAESENCLAST     Z17, Z13, Z13
+	MOVQ            ties+8(FP), R8
+	VMOVDQU64       (DX), Z17
+	VMOVDQU64       (R8), Z18
+	VPTERNLOGD      $0xf8, Z5, Z18, Z17
+	VPANDND         Z18, Z14, Z18
+	VMOVDQU64       Z17, (DX)
+	VMOVDQU64       Z18, (R8)
+	VPORD           Z18, Z1, Z1
+	MOVQ            ties+8(FP), R8
+	VMOVDQU64       64(DX), Z5
+	VMOVDQU64       64(R8), Z14
+	VPTERNLOGD      $0xf8, Z15, Z14, Z5
+	VPANDND         Z14, Z16, Z14
+	VMOVDQU64       Z5, 64(DX)
+	VMOVDQU64       Z14, 64(R8)
+	VPORD           Z14, Z1, Z1
+	MOVQ            compared+16(FP), R8
+	CMPQ            R8, $0x02
+	JEQ             tailDone
+	LEAQ            128(DX), R8
+	MOVQ            ties+8(FP), R9
+	LEAQ            128(R9), R9
+	MOVQ            976(SP), R10
+	LEAQ            16(R10), R10
+
+tail:
+	SHLXQ        DI, (R10), R11
+	RORXQ        $0x34, R11, R11
+	ANDL         $0x00000fe0, R11
+	VPBROADCASTD 24(BX)(R11*1), Z5
+	VMOVDQU64    384(AX), Z14
+	VPXORD       Z14, Z5, Z14
+	VPANDD       Z14, Z5, Z5
+	VPBROADCASTD 20(BX)(R11*1), Z15
+	VMOVDQU64    320(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 16(BX)(R11*1), Z15
+	VMOVDQU64    256(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 12(BX)(R11*1), Z15
+	VMOVDQU64    192(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 8(BX)(R11*1), Z15
+	VMOVDQU64    128(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 4(BX)(R11*1), Z15
+	VMOVDQU64    64(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD (BX)(R11*1), Z15
+	VMOVDQU64    (AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VMOVDQU64    (R8), Z15
+	VMOVDQU64    (R9), Z16
+	VPTERNLOGD   $0xf8, Z5, Z16, Z15
+	VPANDND      Z16, Z14, Z16
+	VMOVDQU64    Z15, (R8)
+	VMOVDQU64    Z16, (R9)
+	VPORD        Z16, Z1, Z1
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, 984(SP)
+	JB           tail
+
+tailDone:
+	VMOVDQU64 448(AX), Z5
+	VMOVDQU64 Z5, (AX)
+	VMOVDQU64 512(AX), Z5
+	VMOVDQU64 Z5, 64(AX)
+	VMOVDQU64 576(AX), Z5
+	VMOVDQU64 Z5, 128(AX)
+	VMOVDQU64 640(AX), Z5
+	VMOVDQU64 Z5, 192(AX)
+	VMOVDQU64 704(AX), Z5
+	VMOVDQU64 Z5, 256(AX)
+	VMOVDQU64 768(AX), Z5
+	VMOVDQU64 Z5, 320(AX)
+	VMOVDQU64 832(AX), Z5
+	VMOVDQU64 Z5, 384(AX)
+	VMOVDQU64 Z7, 448(AX)
+	VMOVDQU64 Z8, 512(AX)
+	VMOVDQU64 Z9, 576(AX)
+	VMOVDQU64 Z10, 640(AX)
+	VMOVDQU64 Z11, 704(AX)
+	VMOVDQU64 Z12, 768(AX)
+	VMOVDQU64 Z13, 832(AX)
+	ADDQ      $0x000001c0, CX
+	ADDQ      $0x07, DI
+	VPTESTMD  Z1, Z1, K1
+	KORTESTW  K1, K1
+	JZ        decided
+	CMPQ      DI, $0x46
+	JB        deeper
+
+decided:
+	MOVQ DX, DI
+	MOVQ k+48(FP), R8
+	SHLQ $0x06, R8
+	ADDQ R8, DX
+	MOVQ compared+16(FP), R8
+	MOVQ k+48(FP), R9
+	CMPQ R8, R9
+	JEQ  next
+	LEAQ -64(DX), R8
+
+mirror:
+	VMOVDQU64 (DI), Z5
+	VPANDD    Z6, Z5, Z7
+	VPXORD    Z7, Z5, Z5
+	VPXORD    Z4, Z7, Z7
+	VMOVDQU64 Z5, (DI)
+	VMOVDQU64 Z7, (R8)
+	ADDQ      $0x40, DI
+	SUBQ      $0x40, R8
+	CMPQ      DI, R8
+	JB        mirror
+	JA        next
+	VPXORD    Z4, Z6, Z6
+	VMOVDQU64 Z6, (DI)
+
+next:
+	ADDQ $0x04, SI
+	DECQ 992(SP)
+	JNZ  site
+	MOVQ CX, used+80(FP)
+	VZEROUPPER
+	RET
+
+// func drawVAES3(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, rounds *byte, hi uint64, lo uint64) (used int)
+// Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, VAES
+TEXT ·drawVAES3(SB), $1008-88
+	MOVQ            lo+72(FP), AX
+	VMOVQ           AX, X0
+	MOVQ            hi+64(FP), AX
+	VPINSRQ         $0x01, AX, X0, X0
+	VMOVDQU         X0, (SP)
+	VBROADCASTI32X4 (SP), Z0
+	VPADDQ          counts<>+0(SB), Z0, Z0
+	VBROADCASTI32X4 counts<>+64(SB), Z2
+	VBROADCASTI32X4 reverseBytes<>+0(SB), Z3
+	LEAQ            79(SP), AX
+	ANDQ            $-64, AX
+	MOVQ            rounds+56(FP), CX
+	VBROADCASTI32X4 (CX), Z4
+	VPSHUFB         Z3, Z0, Z5
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z5, Z5
+	VPSHUFB         Z3, Z0, Z6
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z6, Z6
+	VPSHUFB         Z3, Z0, Z7
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z7, Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z13, Z13
+	VPSHUFB         Z3, Z0, Z14
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z14, Z14
+	VPSHUFB         Z3, Z0, Z15
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z15, Z15
+	VPSHUFB         Z3, Z0, Z16
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z16, Z16
+	VPSHUFB         Z3, Z0, Z17
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z17, Z17
+	VPSHUFB         Z3, Z0, Z18
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z18, Z18
+	VBROADCASTI32X4 16(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 32(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 48(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 64(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 80(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 96(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 112(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 128(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 144(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 160(CX), Z4
+	VAESENCLAST     Z4, Z5, Z5
+	VAESENCLAST     Z4, Z6, Z6
+	VAESENCLAST     Z4, Z7, Z7
+	VAESENCLAST     Z4, Z8, Z8
+	VAESENCLAST     Z4, Z9, Z9
+	VAESENCLAST     Z4, Z10, Z10
+	VAESENCLAST     Z4, Z11, Z11
+	VAESENCLAST     Z4, Z12, Z12
+	VAESENCLAST     Z4, Z13, Z13
+	VAESENCLAST     Z4, Z14, Z14
+	VAESENCLAST     Z4, Z15, Z15
+	VAESENCLAST     Z4, Z16, Z16
+	VAESENCLAST     Z4, Z17, Z17
+	VAESENCLAST     Z4, Z18, Z18
+	VMOVDQU64       Z5, (AX)
+	VMOVDQU64       Z6, 64(AX)
+	VMOVDQU64       Z7, 128(AX)
+	VMOVDQU64       Z8, 192(AX)
+	VMOVDQU64       Z9, 256(AX)
+	VMOVDQU64       Z10, 320(AX)
+	VMOVDQU64       Z11, 384(AX)
+	VMOVDQU64       Z12, 448(AX)
+	VMOVDQU64       Z13, 512(AX)
+	VMOVDQU64       Z14, 576(AX)
+	VMOVDQU64       Z15, 640(AX)
+	VMOVDQU64       Z16, 704(AX)
+	VMOVDQU64       Z17, 768(AX)
+	VMOVDQU64       Z18, 832(AX)
+	MOVQ            $0x00000000, CX
+	MOVQ            below+0(FP), DX
+	LEAQ            digits<>+0(SB), BX
+	MOVQ            rules+24(FP), SI
+	MOVQ            sites+32(FP), DI
+	MOVQ            DI, 992(SP)
+
+site:
+	MOVQ            CX, 1000(SP)
+	MOVL            (SI), DI
+	MOVQ            k+48(FP), R8
+	IMULQ           R8, DI
+	MOVQ            thresholds+40(FP), R8
+	LEAQ            (R8)(DI*8), DI
+	MOVQ            DI, 976(SP)
+	MOVQ            compared+16(FP), R8
+	LEAQ            (DI)(R8*8), DI
+	MOVQ            DI, 984(SP)
+	XORL            DI, DI
+	VPBROADCASTD    4064(BX), Z4
+	VPXORD          Z1, Z1, Z1
+	MOVQ            $0x00000000, R8
+	MOVQ            compared+16(FP), R9
+	MOVQ            k+48(FP), R10
+	CMPQ            R9, R10
+	MOVQ            $0x00000fe0, R9
+	CMOVQEQ         R9, R8
+	VPBROADCASTD    (BX)(R8*1), Z5
+	VMOVDQU64       (AX), Z6
+	VPANDD          Z6, Z5, Z5
+	MOVQ            rounds+56(FP), R8
+	VBROADCASTI32X4 (R8), Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z13, Z13
+	VPSHUFB         Z3, Z0, Z14
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z14, Z14
+	VPSHUFB         Z3, Z0, Z15
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z15, Z15
+	VPSHUFB         Z3, Z0, Z16
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z16, Z16
+	VPSHUFB         Z3, Z0, Z17
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z17, Z17
+	VPSHUFB         Z3, Z0, Z18
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z18, Z18
+	VPSHUFB         Z3, Z0, Z19
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z19, Z19
+	VPSHUFB         Z3, Z0, Z20
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z20, Z20
+	VPSHUFB         Z3, Z0, Z21
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z21, Z21
+	VBROADCASTI32X4 16(R8), Z7
+	VAESENC         Z7, Z8, Z8
+	VAESENC         Z7, Z9, Z9
+	VAESENC         Z7, Z10, Z10
+	VAESENC         Z7, Z11, Z11
+	VAESENC         Z7, Z12, Z12
+	VAESENC         Z7, Z13, Z13
+	VAESENC         Z7, Z14, Z14
+	VAESENC         Z7, Z15, Z15
+	VAESENC         Z7, Z16, Z16
+	VAESENC         Z7, Z17, Z17
+	VAESENC         Z7, Z18, Z18
+	VAESENC         Z7, Z19, Z19
+	VAESENC         Z7, Z20, Z20
+	VAESENC         Z7, Z21, Z21
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x2d, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z7
+	VMOVDQU64       832(AX), Z22
+	VPXORD          Z22, Z7, Z22
+	VPANDD          Z22, Z7, Z7
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x2d, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z23
+	VMOVDQU64       832(AX), Z24
+	VPXORD          Z24, Z23, Z24
+	VPANDD          Z24, Z23, Z23
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 32(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 48(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 64(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 80(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 96(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z7
+	VPTERNLOGD      $0xf6, Z5, Z25, Z22
+	VBROADCASTI32X4 112(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z23
+	VPTERNLOGD      $0xf6, Z5, Z25, Z24
+	MOVQ            ties+8(FP), R9
+	VPANDND         Z4, Z22, Z22
+	VMOVDQU64       Z7, (DX)
+	VMOVDQU64       Z22, (R9)
+	VPORD           Z22, Z1, Z1
+	MOVQ            ties+8(FP), R9
+	VPANDND         Z4, Z24, Z7
+	VMOVDQU64       Z23, 64(DX)
+	VMOVDQU64       Z7, 64(R9)
+	VPORD           Z7, Z1, Z1
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 16(R9), R9
+	RORXQ           $0x2d, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z7
+	VMOVDQU64       832(AX), Z22
+	VPXORD          Z22, Z7, Z22
+	VPANDD          Z22, Z7, Z7
+	VBROADCASTI32X4 128(R8), Z23
+	VAESENC         Z23, Z8, Z8
+	VAESENC         Z23, Z9, Z9
+	VAESENC         Z23, Z10, Z10
+	VAESENC         Z23, Z11, Z11
+	VAESENC         Z23, Z12, Z12
+	VAESENC         Z23, Z13, Z13
+	VAESENC         Z23, Z14, Z14
+	VAESENC         Z23, Z15, Z15
+	VAESENC         Z23, Z16, Z16
+	VAESENC         Z23, Z17, Z17
+	VAESENC         Z23, Z18, Z18
+	VAESENC         Z23, Z19, Z19
+	VAESENC         Z23, Z20, Z20
+	VAESENC         Z23, Z21, Z21
+	VPBROADCASTD    20(BX)(R9*1), Z23
+	VMOVDQU64       768(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    16(BX)(R9*1), Z23
+	VMOVDQU64       704(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    12(BX)(R9*1), Z23
+	VMOVDQU64       640(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    8(BX)(R9*1), Z23
+	VMOVDQU64       576(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    4(BX)(R9*1), Z23
+	VMOVDQU64       512(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VBROADCASTI32X4 144(R8), Z23
+	VAESENC         Z23, Z8, Z8
+	VAESENC         Z23, Z9, Z9
+	VAESENC         Z23, Z10, Z10
+	VAESENC         Z23, Z11, Z11
+	VAESENC         Z23, Z12, Z12
+	VAESENC         Z23, Z13, Z13
+	VAESENC         Z23, Z14, Z14
+	VAESENC         Z23, Z15, Z15
+	VAESENC         Z23, Z16, Z16
+	VAESENC         Z23, Z17, Z17
+	VAESENC         Z23, Z18, Z18
+	VAESENC         Z23, Z19, Z19
+	VAESENC         Z23, Z20, Z20
+	VAESENC         Z23, Z21, Z21
+	VPBROADCASTD    (BX)(R9*1), Z23
+	VMOVDQU64       448(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 16(R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z23
+	VMOVDQU64       384(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    20(BX)(R9*1), Z23
+	VMOVDQU64       320(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    16(BX)(R9*1), Z23
+	VMOVDQU64       256(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VBROADCASTI32X4 160(R8), Z23
+	VAESENCLAST     Z23, Z8, Z8
+	VAESENCLAST     Z23, Z9, Z9
+	VAESENCLAST     Z23, Z10, Z10
+	VAESENCLAST     Z23, Z11, Z11
+	VAESENCLAST     Z23, Z12, Z12
+	VAESENCLAST     Z23, Z13, Z13
+	VAESENCLAST     Z23, Z14, Z14
+	VAESENCLAST     Z23, Z15, Z15
+	VAESENCLAST     Z23, Z16, Z16
+	VAESENCLAST     Z23, Z17, Z17
+	VAESENCLAST     Z23, Z18, Z18
+	VAESENCLAST     Z23, Z19, Z19
+	VAESENCLAST     Z23, Z20, Z20
+	VAESENCLAST     Z23, Z21, Z21
+	VPBROADCASTD    12(BX)(R9*1), Z23
+	VMOVDQU64       192(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    8(BX)(R9*1), Z23
+	VMOVDQU64       128(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    4(BX)(R9*1), Z23
+	VMOVDQU64       64(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    (BX)(R9*1), Z23
+	VPTERNLOGD      $0xd4, Z5, Z23, Z7
+	VPTERNLOGD      $0xf6, Z5, Z23, Z22
+	MOVQ            ties+8(FP), R8
+	VPANDND         Z4, Z22, Z22
+	VMOVDQU64       Z7, 128(DX)
+	VMOVDQU64       Z22, 128(R8)
+	VPORD           Z22, Z1, Z1
+	MOVQ            compared+16(FP), R8
+	CMPQ            R8, $0x03
+	JEQ             openingDone
+	LEAQ            192(DX), R8
+	MOVQ            ties+8(FP), R9
+	LEAQ            192(R9), R9
+	MOVQ            976(SP), R10
+	LEAQ            24(R10), R10
+
+opening:
+	SHLXQ        DI, (R10), R11
+	RORXQ        $0x2d, R11, R12
+	ANDL         $0x00000fe0, R12
+	VPBROADCASTD 24(BX)(R12*1), Z7
+	VMOVDQU64    832(AX), Z22
+	VPXORD       Z22, Z7, Z22
+	VPANDD       Z22, Z7, Z7
+	VPBROADCASTD 20(BX)(R12*1), Z23
+	VMOVDQU64    768(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 16(BX)(R12*1), Z23
+	VMOVDQU64    704(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 12(BX)(R12*1), Z23
+	VMOVDQU64    640(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 8(BX)(R12*1), Z23
+	VMOVDQU64    576(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 4(BX)(R12*1), Z23
+	VMOVDQU64    512(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD (BX)(R12*1), Z23
+	VMOVDQU64    448(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	RORXQ        $0x34, R11, R11
+	ANDL         $0x00000fe0, R11
+	VPBROADCASTD 24(BX)(R11*1), Z23
+	VMOVDQU64    384(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 20(BX)(R11*1), Z23
+	VMOVDQU64    320(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 16(BX)(R11*1), Z23
+	VMOVDQU64    256(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 12(BX)(R11*1), Z23
+	VMOVDQU64    192(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 8(BX)(R11*1), Z23
+	VMOVDQU64    128(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 4(BX)(R11*1), Z23
+	VMOVDQU64    64(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD (BX)(R11*1), Z23
+	VPTERNLOGD   $0xd4, Z5, Z23, Z7
+	VPTERNLOGD   $0xf6, Z5, Z23, Z22
+	VPANDND      Z4, Z22, Z22
+	VMOVDQU64    Z7, (R8)
+	VMOVDQU64    Z22, (R9)
+	VPORD        Z22, Z1, Z1
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, 984(SP)
+	JB           opening
+
+openingDone:
+	VMOVDQU64 Z8, (AX)
+	VMOVDQU64 Z9, 64(AX)
+	VMOVDQU64 Z10, 128(AX)
+	VMOVDQU64 Z11, 192(AX)
+	VMOVDQU64 Z12, 256(AX)
+	VMOVDQU64 Z13, 320(AX)
+	VMOVDQU64 Z14, 384(AX)
+	VMOVDQU64 Z15, 448(AX)
+	VMOVDQU64 Z16, 512(AX)
+	VMOVDQU64 Z17, 576(AX)
+	VMOVDQU64 Z18, 640(AX)
+	VMOVDQU64 Z19, 704(AX)
+	VMOVDQU64 Z20, 768(AX)
+	VMOVDQU64 Z21, 832(AX)
+	ADDQ      $0x00000380, CX
+	ADDQ      $0x0e, DI
+	VPTESTMD  Z1, Z1, K1
+	KORTESTW  K1, K1
+	JZ        decided
+
+deeper:
+	VPXORD          Z1, Z1, Z1
+	MOVQ            rounds+56(FP), R8
+	VBROADCASTI32X4 (R8), Z5
+	VPSHUFB         Z3, Z0, Z7
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z7, Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z13, Z13
+	VBROADCASTI32X4 16(R8), Z5
+	VAESENC         Z5, Z7, Z7
+	VAESENC         Z5, Z8, Z8
+	VAESENC         Z5, Z9, Z9
+	VAESENC         Z5, Z10, Z10
+	VAESENC         Z5, Z11, Z11
+	VAESENC         Z5, Z12, Z12
+	VAESENC         Z5, Z13, Z13
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z5
+	VMOVDQU64       384(AX), Z14
+	VPXORD          Z14, Z5, Z14
+	VPANDD          Z14, Z5, Z5
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z15
+	VMOVDQU64       384(AX), Z16
+	VPXORD          Z16, Z15, Z16
+	VPANDD          Z16, Z15, Z15
+	VBROADCASTI32X4 32(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    20(BX)(R9*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    20(BX)(R10*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 48(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    16(BX)(R9*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    16(BX)(R10*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    12(BX)(R9*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VBROADCASTI32X4 64(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    12(BX)(R10*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    8(BX)(R9*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VBROADCASTI32X4 80(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    8(BX)(R10*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    4(BX)(R9*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    4(BX)(R10*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 96(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    (BX)(R9*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    (BX)(R10*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 112(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	MOVQ            ties+8(FP), R9
+	VMOVDQU64       (DX), Z17
+	VMOVDQU64       (R9), Z18
+	VPTERNLOGD      $0xf8, Z5, Z18, Z17
+	VPANDND         Z18, Z14, Z18
+	VMOVDQU64       Z17, (DX)
+	VMOVDQU64       Z18, (R9)
+	VPORD           Z18, Z1, Z1
+	MOVQ            ties+8(FP), R9
+	VMOVDQU64       64(DX), Z5
+	VMOVDQU64       64(R9), Z14
+	VPTERNLOGD      $0xf8, Z15, Z14, Z5
+	VPANDND         Z14, Z16, Z14
+	VMOVDQU64       Z5, 64(DX)
+	VMOVDQU64       Z14, 64(R9)
+	VPORD           Z14, Z1, Z1
+	VBROADCASTI32X4 128(R8), Z5
+	VAESENC         Z5, Z7, Z7
+	VAESENC         Z5, Z8, Z8
+	VAESENC         Z5, Z9, Z9
+	VAESENC         Z5, Z10, Z10
+	VAESENC         Z5, Z11, Z11
+	VAESENC         Z5, Z12, Z12
+	VAESENC         Z5, Z13, Z13
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 16(R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z5
+	VMOVDQU64       384(AX), Z14
+	VPXORD          Z14, Z5, Z14
+	VPANDD          Z14, Z5, Z5
+	VPBROADCASTD    20(BX)(R9*1), Z15
+	VMOVDQU64       320(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VPBROADCASTD    16(BX)(R9*1), Z15
+	VMOVDQU64       256(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VBROADCASTI32X4 144(R8), Z15
+	VAESENC         Z15, Z7, Z7
+	VAESENC         Z15, Z8, Z8
+	VAESENC         Z15, Z9, Z9
+	VAESENC         Z15, Z10, Z10
+	VAESENC         Z15, Z11, Z11
+	VAESENC         Z15, Z12, Z12
+	VAESENC         Z15, Z13, Z13
+	VPBROADCASTD    12(BX)(R9*1), Z15
+	VMOVDQU64       192(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VPBROADCASTD    8(BX)(R9*1), Z15
+	VMOVDQU64       128(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VBROADCASTI32X4 160(R8), Z15
+	VAESENCLAST     Z15, Z7, Z7
+	VAESENCLAST     Z15, Z8, Z8
+	VAESENCLAST     Z15, Z9, Z9
+	VAESENCLAST     Z15, Z10, Z10
+	VAESENCLAST     Z15, Z11, Z11
+	VAESENCLAST     Z15, Z12, Z12
+	VAESENCLAST     Z15, Z13, Z13
+	VPBROADCASTD    4(BX)(R9*1), Z15
+	VMOVDQU64       64(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VPBROADCASTD    (BX)(R9*1), Z15
+	VMOVDQU64       (AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	MOVQ            ties+8(FP), R8
+	VMOVDQU64       128(DX), Z15
+	VMOVDQU64       128(R8), Z16
+	VPTERNLOGD      $0xf8, Z5, Z16, Z15
+	VPANDND         Z16, Z14, Z16
+	VMOVDQU64       Z15, 128(DX)
+	VMOVDQU64       Z16, 128(R8)
+	VPORD           Z16, Z1, Z1
+	MOVQ            compared+16(FP), R8
+	CMPQ            R8, $0x03
+	JEQ             tailDone
+	LEAQ            192(DX), R8
+	MOVQ            ties+8(FP), R9
+	LEAQ            192(R9), R9
+	MOVQ            976(SP), R10
+	LEAQ            24(R10), R10
+
+tail:
+	SHLXQ        DI, (R10), R11
+	RORXQ        $0x34, R11, R11
+	ANDL         $0x00000fe0, R11
+	VPBROADCASTD 24(BX)(R11*1), Z5
+	VMOVDQU64    384(AX), Z14
+	VPXORD       Z14, Z5, Z14
+	VPANDD       Z14, Z5, Z5
+	VPBROADCASTD 20(BX)(R11*1), Z15
+	VMOVDQU64    320(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 16(BX)(R11*1), Z15
+	VMOVDQU64    256(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 12(BX)(R11*1), Z15
+	VMOVDQU64    192(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 8(BX)(R11*1), Z15
+	VMOVDQU64    128(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 4(BX)(R11*1), Z15
+	VMOVDQU64    64(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD (BX)(R11*1), Z15
+	VMOVDQU64    (AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VMOVDQU64    (R8), Z15
+	VMOVDQU64    (R9), Z16
+	VPTERNLOGD   $0xf8, Z5, Z16, Z15
+	VPANDND      Z16, Z14, Z16
+	VMOVDQU64    Z15, (R8)
+	VMOVDQU64    Z16, (R9)
+	VPORD        Z16, Z1, Z1
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, 984(SP)
+	JB           tail
+
+tailDone:
+	VMOVDQU64 448(AX), Z5
+	VMOVDQU64 Z5, (AX)
+	VMOVDQU64 512(AX), Z5
+	VMOVDQU64 Z5, 64(AX)
+	VMOVDQU64 576(AX), Z5
+	VMOVDQU64 Z5, 128(AX)
+	VMOVDQU64 640(AX), Z5
+	VMOVDQU64 Z5, 192(AX)
+	VMOVDQU64 704(AX), Z5
+	VMOVDQU64 Z5, 256(AX)
+	VMOVDQU64 768(AX), Z5
+	VMOVDQU64 Z5, 320(AX)
+	VMOVDQU64 832(AX), Z5
+	VMOVDQU64 Z5, 384(AX)
+	VMOVDQU64 Z7, 448(AX)
+	VMOVDQU64 Z8, 512(AX)
+	VMOVDQU64 Z9, 576(AX)
+	VMOVDQU64 Z10, 640(AX)
+	VMOVDQU64 Z11, 704(AX)
+	VMOVDQU64 Z12, 768(AX)
+	VMOVDQU64 Z13, 832(AX)
+	ADDQ      $0x000001c0, CX
+	ADDQ      $0x07, DI
+	VPTESTMD  Z1, Z1, K1
+	KORTESTW  K1, K1
+	JZ        decided
+	CMPQ      DI, $0x46
+	JB        deeper
+
+decided:
+	MOVQ DX, DI
+	MOVQ k+48(FP), R8
+	SHLQ $0x06, R8
+	ADDQ R8, DX
+	MOVQ compared+16(FP), R8
+	MOVQ k+48(FP), R9
+	CMPQ R8, R9
+	JEQ  next
+	LEAQ -64(DX), R8
+
+mirror:
+	VMOVDQU64 (DI), Z5
+	VPANDD    Z6, Z5, Z7
+	VPXORD    Z7, Z5, Z5
+	VPXORD    Z4, Z7, Z7
+	VMOVDQU64 Z5, (DI)
+	VMOVDQU64 Z7, (R8)
+	ADDQ      $0x40, DI
+	SUBQ      $0x40, R8
+	CMPQ      DI, R8
+	JB        mirror
+	JA        next
+	VPXORD    Z4, Z6, Z6
+	VMOVDQU64 Z6, (DI)
+
+next:
+	ADDQ $0x04, SI
+	DECQ 992(SP)
+	JNZ  site
+	MOVQ CX, used+80(FP)
+	VZEROUPPER
+	RET
+
+// func drawVAES5(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, rounds *byte, hi uint64, lo uint64) (used int)
+// Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, VAES
+TEXT ·drawVAES5(SB), $1008-88
+	MOVQ            lo+72(FP), AX
+	VMOVQ           AX, X0
+	MOVQ            hi+64(FP), AX
+	VPINSRQ         $0x01, AX, X0, X0
+	VMOVDQU         X0, (SP)
+	VBROADCASTI32X4 (SP), Z0
+	VPADDQ          counts<>+0(SB), Z0, Z0
+	VBROADCASTI32X4 counts<>+64(SB), Z2
+	VBROADCASTI32X4 reverseBytes<>+0(SB), Z3
+	LEAQ            79(SP), AX
+	ANDQ            $-64, AX
+	MOVQ            rounds+56(FP), CX
+	VBROADCASTI32X4 (CX), Z4
+	VPSHUFB         Z3, Z0, Z5
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z5, Z5
+	VPSHUFB         Z3, Z0, Z6
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z6, Z6
+	VPSHUFB         Z3, Z0, Z7
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z7, Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z13, Z13
+	VPSHUFB         Z3, Z0, Z14
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z14, Z14
+	VPSHUFB         Z3, Z0, Z15
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z15, Z15
+	VPSHUFB         Z3, Z0, Z16
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z16, Z16
+	VPSHUFB         Z3, Z0, Z17
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z17, Z17
+	VPSHUFB         Z3, Z0, Z18
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z4, Z18, Z18
+	VBROADCASTI32X4 16(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 32(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 48(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 64(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 80(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 96(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 112(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 128(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 144(CX), Z4
+	VAESENC         Z4, Z5, Z5
+	VAESENC         Z4, Z6, Z6
+	VAESENC         Z4, Z7, Z7
+	VAESENC         Z4, Z8, Z8
+	VAESENC         Z4, Z9, Z9
+	VAESENC         Z4, Z10, Z10
+	VAESENC         Z4, Z11, Z11
+	VAESENC         Z4, Z12, Z12
+	VAESENC         Z4, Z13, Z13
+	VAESENC         Z4, Z14, Z14
+	VAESENC         Z4, Z15, Z15
+	VAESENC         Z4, Z16, Z16
+	VAESENC         Z4, Z17, Z17
+	VAESENC         Z4, Z18, Z18
+	VBROADCASTI32X4 160(CX), Z4
+	VAESENCLAST     Z4, Z5, Z5
+	VAESENCLAST     Z4, Z6, Z6
+	VAESENCLAST     Z4, Z7, Z7
+	VAESENCLAST     Z4, Z8, Z8
+	VAESENCLAST     Z4, Z9, Z9
+	VAESENCLAST     Z4, Z10, Z10
+	VAESENCLAST     Z4, Z11, Z11
+	VAESENCLAST     Z4, Z12, Z12
+	VAESENCLAST     Z4, Z13, Z13
+	VAESENCLAST     Z4, Z14, Z14
+	VAESENCLAST     Z4, Z15, Z15
+	VAESENCLAST     Z4, Z16, Z16
+	VAESENCLAST     Z4, Z17, Z17
+	VAESENCLAST     Z4, Z18, Z18
+	VMOVDQU64       Z5, (AX)
+	VMOVDQU64       Z6, 64(AX)
+	VMOVDQU64       Z7, 128(AX)
+	VMOVDQU64       Z8, 192(AX)
+	VMOVDQU64       Z9, 256(AX)
+	VMOVDQU64       Z10, 320(AX)
+	VMOVDQU64       Z11, 384(AX)
+	VMOVDQU64       Z12, 448(AX)
+	VMOVDQU64       Z13, 512(AX)
+	VMOVDQU64       Z14, 576(AX)
+	VMOVDQU64       Z15, 640(AX)
+	VMOVDQU64       Z16, 704(AX)
+	VMOVDQU64       Z17, 768(AX)
+	VMOVDQU64       Z18, 832(AX)
+	MOVQ            $0x00000000, CX
+	MOVQ            below+0(FP), DX
+	LEAQ            digits<>+0(SB), BX
+	MOVQ            rules+24(FP), SI
+	MOVQ            sites+32(FP), DI
+	MOVQ            DI, 992(SP)
+
+site:
+	MOVQ            CX, 1000(SP)
+	MOVL            (SI), DI
+	MOVQ            k+48(FP), R8
+	IMULQ           R8, DI
+	MOVQ            thresholds+40(FP), R8
+	LEAQ            (R8)(DI*8), DI
+	MOVQ            DI, 976(SP)
+	MOVQ            compared+16(FP), R8
+	LEAQ            (DI)(R8*8), DI
+	MOVQ            DI, 984(SP)
+	XORL            DI, DI
+	VPBROADCASTD    4064(BX), Z4
+	VPXORD          Z1, Z1, Z1
+	MOVQ            $0x00000000, R8
+	MOVQ            compared+16(FP), R9
+	MOVQ            k+48(FP), R10
+	CMPQ            R9, R10
+	MOVQ            $0x00000fe0, R9
+	CMOVQEQ         R9, R8
+	VPBROADCASTD    (BX)(R8*1), Z5
+	VMOVDQU64       (AX), Z6
+	VPANDD          Z6, Z5, Z5
+	MOVQ            rounds+56(FP), R8
+	VBROADCASTI32X4 (R8), Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z13, Z13
+	VPSHUFB         Z3, Z0, Z14
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z14, Z14
+	VPSHUFB         Z3, Z0, Z15
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z15, Z15
+	VPSHUFB         Z3, Z0, Z16
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z16, Z16
+	VPSHUFB         Z3, Z0, Z17
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z17, Z17
+	VPSHUFB         Z3, Z0, Z18
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z18, Z18
+	VPSHUFB         Z3, Z0, Z19
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z19, Z19
+	VPSHUFB         Z3, Z0, Z20
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z20, Z20
+	VPSHUFB         Z3, Z0, Z21
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z7, Z21, Z21
+	VBROADCASTI32X4 16(R8), Z7
+	VAESENC         Z7, Z8, Z8
+	VAESENC         Z7, Z9, Z9
+	VAESENC         Z7, Z10, Z10
+	VAESENC         Z7, Z11, Z11
+	VAESENC         Z7, Z12, Z12
+	VAESENC         Z7, Z13, Z13
+	VAESENC         Z7, Z14, Z14
+	VAESENC         Z7, Z15, Z15
+	VAESENC         Z7, Z16, Z16
+	VAESENC         Z7, Z17, Z17
+	VAESENC         Z7, Z18, Z18
+	VAESENC         Z7, Z19, Z19
+	VAESENC         Z7, Z20, Z20
+	VAESENC         Z7, Z21, Z21
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x2d, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z7
+	VMOVDQU64       832(AX), Z22
+	VPXORD          Z22, Z7, Z22
+	VPANDD          Z22, Z7, Z7
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x2d, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z23
+	VMOVDQU64       832(AX), Z24
+	VPXORD          Z24, Z23, Z24
+	VPANDD          Z24, Z23, Z23
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 32(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 48(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 64(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z7
+	VPTERNLOGD      $0xf6, Z5, Z25, Z22
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z23
+	VPTERNLOGD      $0xf6, Z5, Z25, Z24
+	MOVQ            ties+8(FP), R9
+	VPANDND         Z4, Z22, Z22
+	VMOVDQU64       Z7, (DX)
+	VMOVDQU64       Z22, (R9)
+	VPORD           Z22, Z1, Z1
+	MOVQ            ties+8(FP), R9
+	VPANDND         Z4, Z24, Z7
+	VMOVDQU64       Z23, 64(DX)
+	VMOVDQU64       Z7, 64(R9)
+	VPORD           Z7, Z1, Z1
+	VBROADCASTI32X4 80(R8), Z7
+	VAESENC         Z7, Z8, Z8
+	VAESENC         Z7, Z9, Z9
+	VAESENC         Z7, Z10, Z10
+	VAESENC         Z7, Z11, Z11
+	VAESENC         Z7, Z12, Z12
+	VAESENC         Z7, Z13, Z13
+	VAESENC         Z7, Z14, Z14
+	VAESENC         Z7, Z15, Z15
+	VAESENC         Z7, Z16, Z16
+	VAESENC         Z7, Z17, Z17
+	VAESENC         Z7, Z18, Z18
+	VAESENC         Z7, Z19, Z19
+	VAESENC         Z7, Z20, Z20
+	VAESENC         Z7, Z21, Z21
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 16(R9), R9
+	RORXQ           $0x2d, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z7
+	VMOVDQU64       832(AX), Z22
+	VPXORD          Z22, Z7, Z22
+	VPANDD          Z22, Z7, Z7
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 24(R10), R10
+	RORXQ           $0x2d, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z23
+	VMOVDQU64       832(AX), Z24
+	VPXORD          Z24, Z23, Z24
+	VPANDD          Z24, Z23, Z23
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       768(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       704(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 96(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       640(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       576(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       512(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VMOVDQU64       448(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 16(R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VBROADCASTI32X4 112(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 24(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z25
+	VMOVDQU64       384(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    20(BX)(R9*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    20(BX)(R10*1), Z25
+	VMOVDQU64       320(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    16(BX)(R9*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    16(BX)(R10*1), Z25
+	VMOVDQU64       256(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    12(BX)(R9*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    12(BX)(R10*1), Z25
+	VMOVDQU64       192(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VBROADCASTI32X4 128(R8), Z25
+	VAESENC         Z25, Z8, Z8
+	VAESENC         Z25, Z9, Z9
+	VAESENC         Z25, Z10, Z10
+	VAESENC         Z25, Z11, Z11
+	VAESENC         Z25, Z12, Z12
+	VAESENC         Z25, Z13, Z13
+	VAESENC         Z25, Z14, Z14
+	VAESENC         Z25, Z15, Z15
+	VAESENC         Z25, Z16, Z16
+	VAESENC         Z25, Z17, Z17
+	VAESENC         Z25, Z18, Z18
+	VAESENC         Z25, Z19, Z19
+	VAESENC         Z25, Z20, Z20
+	VAESENC         Z25, Z21, Z21
+	VPBROADCASTD    8(BX)(R9*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    8(BX)(R10*1), Z25
+	VMOVDQU64       128(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    4(BX)(R9*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z7
+	VPTERNLOGD      $0xf6, Z26, Z25, Z22
+	VPBROADCASTD    4(BX)(R10*1), Z25
+	VMOVDQU64       64(AX), Z26
+	VPTERNLOGD      $0xd4, Z26, Z25, Z23
+	VPTERNLOGD      $0xf6, Z26, Z25, Z24
+	VPBROADCASTD    (BX)(R9*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z7
+	VPTERNLOGD      $0xf6, Z5, Z25, Z22
+	VPBROADCASTD    (BX)(R10*1), Z25
+	VPTERNLOGD      $0xd4, Z5, Z25, Z23
+	VPTERNLOGD      $0xf6, Z5, Z25, Z24
+	MOVQ            ties+8(FP), R9
+	VPANDND         Z4, Z22, Z22
+	VMOVDQU64       Z7, 128(DX)
+	VMOVDQU64       Z22, 128(R9)
+	VPORD           Z22, Z1, Z1
+	MOVQ            ties+8(FP), R9
+	VPANDND         Z4, Z24, Z7
+	VMOVDQU64       Z23, 192(DX)
+	VMOVDQU64       Z7, 192(R9)
+	VPORD           Z7, Z1, Z1
+	VBROADCASTI32X4 144(R8), Z7
+	VAESENC         Z7, Z8, Z8
+	VAESENC         Z7, Z9, Z9
+	VAESENC         Z7, Z10, Z10
+	VAESENC         Z7, Z11, Z11
+	VAESENC         Z7, Z12, Z12
+	VAESENC         Z7, Z13, Z13
+	VAESENC         Z7, Z14, Z14
+	VAESENC         Z7, Z15, Z15
+	VAESENC         Z7, Z16, Z16
+	VAESENC         Z7, Z17, Z17
+	VAESENC         Z7, Z18, Z18
+	VAESENC         Z7, Z19, Z19
+	VAESENC         Z7, Z20, Z20
+	VAESENC         Z7, Z21, Z21
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 32(R9), R9
+	RORXQ           $0x2d, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z7
+	VMOVDQU64       832(AX), Z22
+	VPXORD          Z22, Z7, Z22
+	VPANDD          Z22, Z7, Z7
+	VPBROADCASTD    20(BX)(R9*1), Z23
+	VMOVDQU64       768(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    16(BX)(R9*1), Z23
+	VMOVDQU64       704(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    12(BX)(R9*1), Z23
+	VMOVDQU64       640(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    8(BX)(R9*1), Z23
+	VMOVDQU64       576(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    4(BX)(R9*1), Z23
+	VMOVDQU64       512(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    (BX)(R9*1), Z23
+	VMOVDQU64       448(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VBROADCASTI32X4 160(R8), Z23
+	VAESENCLAST     Z23, Z8, Z8
+	VAESENCLAST     Z23, Z9, Z9
+	VAESENCLAST     Z23, Z10, Z10
+	VAESENCLAST     Z23, Z11, Z11
+	VAESENCLAST     Z23, Z12, Z12
+	VAESENCLAST     Z23, Z13, Z13
+	VAESENCLAST     Z23, Z14, Z14
+	VAESENCLAST     Z23, Z15, Z15
+	VAESENCLAST     Z23, Z16, Z16
+	VAESENCLAST     Z23, Z17, Z17
+	VAESENCLAST     Z23, Z18, Z18
+	VAESENCLAST     Z23, Z19, Z19
+	VAESENCLAST     Z23, Z20, Z20
+	VAESENCLAST     Z23, Z21, Z21
+	MOVQ            976(SP), R8
+	SHLXQ           DI, 32(R8), R8
+	RORXQ           $0x34, R8, R8
+	ANDL            $0x00000fe0, R8
+	VPBROADCASTD    24(BX)(R8*1), Z23
+	VMOVDQU64       384(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    20(BX)(R8*1), Z23
+	VMOVDQU64       320(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    16(BX)(R8*1), Z23
+	VMOVDQU64       256(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    12(BX)(R8*1), Z23
+	VMOVDQU64       192(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    8(BX)(R8*1), Z23
+	VMOVDQU64       128(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    4(BX)(R8*1), Z23
+	VMOVDQU64       64(AX), Z24
+	VPTERNLOGD      $0xd4, Z24, Z23, Z7
+	VPTERNLOGD      $0xf6, Z24, Z23, Z22
+	VPBROADCASTD    (BX)(R8*1), Z23
+	VPTERNLOGD      $0xd4, Z5, Z23, Z7
+	VPTERNLOGD      $0xf6, Z5, Z23, Z22
+	MOVQ            ties+8(FP), R8
+	VPANDND         Z4, Z22, Z22
+	VMOVDQU64       Z7, 256(DX)
+	VMOVDQU64       Z22, 256(R8)
+	VPORD           Z22, Z1, Z1
+	MOVQ            compared+16(FP), R8
+	CMPQ            R8, $0x05
+	JEQ             openingDone
+	LEAQ            320(DX), R8
+	MOVQ            ties+8(FP), R9
+	LEAQ            320(R9), R9
+	MOVQ            976(SP), R10
+	LEAQ            40(R10), R10
+
+opening:
+	SHLXQ        DI, (R10), R11
+	RORXQ        $0x2d, R11, R12
+	ANDL         $0x00000fe0, R12
+	VPBROADCASTD 24(BX)(R12*1), Z7
+	VMOVDQU64    832(AX), Z22
+	VPXORD       Z22, Z7, Z22
+	VPANDD       Z22, Z7, Z7
+	VPBROADCASTD 20(BX)(R12*1), Z23
+	VMOVDQU64    768(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 16(BX)(R12*1), Z23
+	VMOVDQU64    704(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 12(BX)(R12*1), Z23
+	VMOVDQU64    640(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 8(BX)(R12*1), Z23
+	VMOVDQU64    576(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 4(BX)(R12*1), Z23
+	VMOVDQU64    512(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD (BX)(R12*1), Z23
+	VMOVDQU64    448(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	RORXQ        $0x34, R11, R11
+	ANDL         $0x00000fe0, R11
+	VPBROADCASTD 24(BX)(R11*1), Z23
+	VMOVDQU64    384(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 20(BX)(R11*1), Z23
+	VMOVDQU64    320(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 16(BX)(R11*1), Z23
+	VMOVDQU64    256(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 12(BX)(R11*1), Z23
+	VMOVDQU64    192(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 8(BX)(R11*1), Z23
+	VMOVDQU64    128(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD 4(BX)(R11*1), Z23
+	VMOVDQU64    64(AX), Z24
+	VPTERNLOGD   $0xd4, Z24, Z23, Z7
+	VPTERNLOGD   $0xf6, Z24, Z23, Z22
+	VPBROADCASTD (BX)(R11*1), Z23
+	VPTERNLOGD   $0xd4, Z5, Z23, Z7
+	VPTERNLOGD   $0xf6, Z5, Z23, Z22
+	VPANDND      Z4, Z22, Z22
+	VMOVDQU64    Z7, (R8)
+	VMOVDQU64    Z22, (R9)
+	VPORD        Z22, Z1, Z1
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, 984(SP)
+	JB           opening
+
+openingDone:
+	VMOVDQU64 Z8, (AX)
+	VMOVDQU64 Z9, 64(AX)
+	VMOVDQU64 Z10, 128(AX)
+	VMOVDQU64 Z11, 192(AX)
+	VMOVDQU64 Z12, 256(AX)
+	VMOVDQU64 Z13, 320(AX)
+	VMOVDQU64 Z14, 384(AX)
+	VMOVDQU64 Z15, 448(AX)
+	VMOVDQU64 Z16, 512(AX)
+	VMOVDQU64 Z17, 576(AX)
+	VMOVDQU64 Z18, 640(AX)
+	VMOVDQU64 Z19, 704(AX)
+	VMOVDQU64 Z20, 768(AX)
+	VMOVDQU64 Z21, 832(AX)
+	ADDQ      $0x00000380, CX
+	ADDQ      $0x0e, DI
+	VPTESTMD  Z1, Z1, K1
+	KORTESTW  K1, K1
+	JZ        decided
+
+deeper:
+	VPXORD          Z1, Z1, Z1
+	MOVQ            rounds+56(FP), R8
+	VBROADCASTI32X4 (R8), Z5
+	VPSHUFB         Z3, Z0, Z7
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z7, Z7
+	VPSHUFB         Z3, Z0, Z8
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z8, Z8
+	VPSHUFB         Z3, Z0, Z9
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z9, Z9
+	VPSHUFB         Z3, Z0, Z10
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z10, Z10
+	VPSHUFB         Z3, Z0, Z11
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z11, Z11
+	VPSHUFB         Z3, Z0, Z12
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z12, Z12
+	VPSHUFB         Z3, Z0, Z13
+	VPADDQ          Z2, Z0, Z0
+	VPXORD          Z5, Z13, Z13
+	VBROADCASTI32X4 16(R8), Z5
+	VAESENC         Z5, Z7, Z7
+	VAESENC         Z5, Z8, Z8
+	VAESENC         Z5, Z9, Z9
+	VAESENC         Z5, Z10, Z10
+	VAESENC         Z5, Z11, Z11
+	VAESENC         Z5, Z12, Z12
+	VAESENC         Z5, Z13, Z13
+	MOVQ            976(SP), R9
+	SHLXQ           DI, (R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z5
+	VMOVDQU64       384(AX), Z14
+	VPXORD          Z14, Z5, Z14
+	VPANDD          Z14, Z5, Z5
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 8(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z15
+	VMOVDQU64       384(AX), Z16
+	VPXORD          Z16, Z15, Z16
+	VPANDD          Z16, Z15, Z15
+	VPBROADCASTD    20(BX)(R9*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    20(BX)(R10*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 32(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    16(BX)(R9*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    16(BX)(R10*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    12(BX)(R9*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    12(BX)(R10*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 48(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    8(BX)(R9*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    8(BX)(R10*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    4(BX)(R9*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    4(BX)(R10*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 64(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    (BX)(R9*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    (BX)(R10*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	MOVQ            ties+8(FP), R9
+	VMOVDQU64       (DX), Z17
+	VMOVDQU64       (R9), Z18
+	VPTERNLOGD      $0xf8, Z5, Z18, Z17
+	VPANDND         Z18, Z14, Z18
+	VMOVDQU64       Z17, (DX)
+	VMOVDQU64       Z18, (R9)
+	VPORD           Z18, Z1, Z1
+	MOVQ            ties+8(FP), R9
+	VMOVDQU64       64(DX), Z5
+	VMOVDQU64       64(R9), Z14
+	VPTERNLOGD      $0xf8, Z15, Z14, Z5
+	VPANDND         Z14, Z16, Z14
+	VMOVDQU64       Z5, 64(DX)
+	VMOVDQU64       Z14, 64(R9)
+	VPORD           Z14, Z1, Z1
+	VBROADCASTI32X4 80(R8), Z5
+	VAESENC         Z5, Z7, Z7
+	VAESENC         Z5, Z8, Z8
+	VAESENC         Z5, Z9, Z9
+	VAESENC         Z5, Z10, Z10
+	VAESENC         Z5, Z11, Z11
+	VAESENC         Z5, Z12, Z12
+	VAESENC         Z5, Z13, Z13
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 16(R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z5
+	VMOVDQU64       384(AX), Z14
+	VPXORD          Z14, Z5, Z14
+	VPANDD          Z14, Z5, Z5
+	MOVQ            976(SP), R10
+	SHLXQ           DI, 24(R10), R10
+	RORXQ           $0x34, R10, R10
+	ANDL            $0x00000fe0, R10
+	VPBROADCASTD    24(BX)(R10*1), Z15
+	VMOVDQU64       384(AX), Z16
+	VPXORD          Z16, Z15, Z16
+	VPANDD          Z16, Z15, Z15
+	VPBROADCASTD    20(BX)(R9*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    20(BX)(R10*1), Z17
+	VMOVDQU64       320(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 96(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    16(BX)(R9*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    16(BX)(R10*1), Z17
+	VMOVDQU64       256(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    12(BX)(R9*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    12(BX)(R10*1), Z17
+	VMOVDQU64       192(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 112(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    8(BX)(R9*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    8(BX)(R10*1), Z17
+	VMOVDQU64       128(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VPBROADCASTD    4(BX)(R9*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    4(BX)(R10*1), Z17
+	VMOVDQU64       64(AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	VBROADCASTI32X4 128(R8), Z17
+	VAESENC         Z17, Z7, Z7
+	VAESENC         Z17, Z8, Z8
+	VAESENC         Z17, Z9, Z9
+	VAESENC         Z17, Z10, Z10
+	VAESENC         Z17, Z11, Z11
+	VAESENC         Z17, Z12, Z12
+	VAESENC         Z17, Z13, Z13
+	VPBROADCASTD    (BX)(R9*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z5
+	VPTERNLOGD      $0xf6, Z18, Z17, Z14
+	VPBROADCASTD    (BX)(R10*1), Z17
+	VMOVDQU64       (AX), Z18
+	VPTERNLOGD      $0xd4, Z18, Z17, Z15
+	VPTERNLOGD      $0xf6, Z18, Z17, Z16
+	MOVQ            ties+8(FP), R9
+	VMOVDQU64       128(DX), Z17
+	VMOVDQU64       128(R9), Z18
+	VPTERNLOGD      $0xf8, Z5, Z18, Z17
+	VPANDND         Z18, Z14, Z18
+	VMOVDQU64       Z17, 128(DX)
+	VMOVDQU64       Z18, 128(R9)
+	VPORD           Z18, Z1, Z1
+	MOVQ            ties+8(FP), R9
+	VMOVDQU64       192(DX), Z5
+	VMOVDQU64       192(R9), Z14
+	VPTERNLOGD      $0xf8, Z15, Z14, Z5
+	VPANDND         Z14, Z16, Z14
+	VMOVDQU64       Z5, 192(DX)
+	VMOVDQU64       Z14, 192(R9)
+	VPORD           Z14, Z1, Z1
+	VBROADCASTI32X4 144(R8), Z5
+	VAESENC         Z5, Z7, Z7
+	VAESENC         Z5, Z8, Z8
+	VAESENC         Z5, Z9, Z9
+	VAESENC         Z5, Z10, Z10
+	VAESENC         Z5, Z11, Z11
+	VAESENC         Z5, Z12, Z12
+	VAESENC         Z5, Z13, Z13
+	MOVQ            976(SP), R9
+	SHLXQ           DI, 32(R9), R9
+	RORXQ           $0x34, R9, R9
+	ANDL            $0x00000fe0, R9
+	VPBROADCASTD    24(BX)(R9*1), Z5
+	VMOVDQU64       384(AX), Z14
+	VPXORD          Z14, Z5, Z14
+	VPANDD          Z14, Z5, Z5
+	VPBROADCASTD    20(BX)(R9*1), Z15
+	VMOVDQU64       320(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VPBROADCASTD    16(BX)(R9*1), Z15
+	VMOVDQU64       256(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VPBROADCASTD    12(BX)(R9*1), Z15
+	VMOVDQU64       192(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VBROADCASTI32X4 160(R8), Z15
+	VAESENCLAST     Z15, Z7, Z7
+	VAESENCLAST     Z15, Z8, Z8
+	VAESENCLAST     Z15, Z9, Z9
+	VAESENCLAST     Z15, Z10, Z10
+	VAESENCLAST     Z15, Z11, Z11
+	VAESENCLAST     Z15, Z12, Z12
+	VAESENCLAST     Z15, Z13, Z13
+	VPBROADCASTD    8(BX)(R9*1), Z15
+	VMOVDQU64       128(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VPBROADCASTD    4(BX)(R9*1), Z15
+	VMOVDQU64       64(AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	VPBROADCASTD    (BX)(R9*1), Z15
+	VMOVDQU64       (AX), Z16
+	VPTERNLOGD      $0xd4, Z16, Z15, Z5
+	VPTERNLOGD      $0xf6, Z16, Z15, Z14
+	MOVQ            ties+8(FP), R8
+	VMOVDQU64       256(DX), Z15
+	VMOVDQU64       256(R8), Z16
+	VPTERNLOGD      $0xf8, Z5, Z16, Z15
+	VPANDND         Z16, Z14, Z16
+	VMOVDQU64       Z15, 256(DX)
+	VMOVDQU64       Z16, 256(R8)
+	VPORD           Z16, Z1, Z1
+	MOVQ            compared+16(FP), R8
+	CMPQ            R8, $0x05
+	JEQ             tailDone
+	LEAQ            320(DX), R8
+	MOVQ            ties+8(FP), R9
+	LEAQ            320(R9), R9
+	MOVQ            976(SP), R10
+	LEAQ            40(R10), R10
+
+tail:
+	SHLXQ        DI, (R10), R11
+	RORXQ        $0x34, R11, R11
+	ANDL         $0x00000fe0, R11
+	VPBROADCASTD 24(BX)(R11*1), Z5
+	VMOVDQU64    384(AX), Z14
+	VPXORD       Z14, Z5, Z14
+	VPANDD       Z14, Z5, Z5
+	VPBROADCASTD 20(BX)(R11*1), Z15
+	VMOVDQU64    320(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 16(BX)(R11*1), Z15
+	VMOVDQU64    256(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 12(BX)(R11*1), Z15
+	VMOVDQU64    192(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 8(BX)(R11*1), Z15
+	VMOVDQU64    128(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD 4(BX)(R11*1), Z15
+	VMOVDQU64    64(AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VPBROADCASTD (BX)(R11*1), Z15
+	VMOVDQU64    (AX), Z16
+	VPTERNLOGD   $0xd4, Z16, Z15, Z5
+	VPTERNLOGD   $0xf6, Z16, Z15, Z14
+	VMOVDQU64    (R8), Z15
+	VMOVDQU64    (R9), Z16
+	VPTERNLOGD   $0xf8, Z5, Z16, Z15
+	VPANDND      Z16, Z14, Z16
+	VMOVDQU64    Z15, (R8)
+	VMOVDQU64    Z16, (R9)
+	VPORD        Z16, Z1, Z1
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, 984(SP)
+	JB           tail
+
+tailDone:
+	VMOVDQU64 448(AX), Z5
+	VMOVDQU64 Z5, (AX)
+	VMOVDQU64 512(AX), Z5
+	VMOVDQU64 Z5, 64(AX)
+	VMOVDQU64 576(AX), Z5
+	VMOVDQU64 Z5, 128(AX)
+	VMOVDQU64 640(AX), Z5
+	VMOVDQU64 Z5, 192(AX)
+	VMOVDQU64 704(AX), Z5
+	VMOVDQU64 Z5, 256(AX)
+	VMOVDQU64 768(AX), Z5
+	VMOVDQU64 Z5, 320(AX)
+	VMOVDQU64 832(AX), Z5
+	VMOVDQU64 Z5, 384(AX)
+	VMOVDQU64 Z7, 448(AX)
+	VMOVDQU64 Z8, 512(AX)
+	VMOVDQU64 Z9, 576(AX)
+	VMOVDQU64 Z10, 640(AX)
+	VMOVDQU64 Z11, 704(AX)
+	VMOVDQU64 Z12, 768(AX)
+	VMOVDQU64 Z13, 832(AX)
+	ADDQ      $0x000001c0, CX
+	ADDQ      $0x07, DI
+	VPTESTMD  Z1, Z1, K1
+	KORTESTW  K1, K1
+	JZ        decided
+	CMPQ      DI, $0x46
+	JB        deeper
+
+decided:
+	MOVQ DX, DI
+	MOVQ k+48(FP), R8
+	SHLQ $0x06, R8
+	ADDQ R8, DX
+	MOVQ compared+16(FP), R8
+	MOVQ k+48(FP), R9
+	CMPQ R8, R9
+	JEQ  next
+	LEAQ -64(DX), R8
+
+mirror:
+	VMOVDQU64 (DI), Z5
+	VPANDD    Z6, Z5, Z7
+	VPXORD    Z7, Z5, Z5
+	VPXORD    Z4, Z7, Z7
+	VMOVDQU64 Z5, (DI)
+	VMOVDQU64 Z7, (R8)
+	ADDQ      $0x40, DI
+	SUBQ      $0x40, R8
+	CMPQ      DI, R8
+	JB        mirror
+	JA        next
+	VPXORD    Z4, Z6, Z6
+	VMOVDQU64 Z6, (DI)
+
+next:
+	ADDQ $0x04, SI
+	DECQ 992(SP)
+	JNZ  site
+	MOVQ CX, used+80(FP)
+	VZEROUPPER
+	RET
+
+// func drawAVX2(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
+// Requires: AVX, AVX2, BMI2, CMOV
+TEXT ·drawAVX2(SB), NOSPLIT, $32-88
+	MOVQ planes+56(FP), AX
+	MOVQ below+0(FP), CX
+	LEAQ digits<>+0(SB), DX
+	MOVQ rules+24(FP), BX
+	MOVQ sites+32(FP), SI
+	MOVQ SI, 16(SP)
+
+site:
+	MOVQ         AX, 24(SP)
 	MOVL         (BX), SI
-	MOVQ         k+40(FP), DI
+	MOVQ         k+48(FP), DI
 	IMULQ        DI, SI
-	MOVQ         thresholds+32(FP), DI
+	MOVQ         thresholds+40(FP), DI
 	LEAQ         (DI)(SI*8), SI
 	MOVQ         SI, (SP)
-	MOVQ         k+40(FP), DI
+	MOVQ         compared+16(FP), DI
 	LEAQ         (SI)(DI*8), SI
 	MOVQ         SI, 8(SP)
 	XORL         SI, SI
-	VPBROADCASTD 4064(CX), Y1
+	VPBROADCASTD 4064(DX), Y1
+	MOVQ         planes+56(FP), DI
+	MOVQ         room+64(FP), R8
+	LEAQ         -896(DI)(R8*1), DI
+	CMPQ         AX, DI
+	JA           short
 	VPXOR        Y0, Y0, Y0
-	MOVQ         AX, DI
+	MOVQ         $0x00000000, DI
+	MOVQ         compared+16(FP), R8
+	MOVQ         k+48(FP), R9
+	CMPQ         R8, R9
+	MOVQ         $0x00000fe0, R8
+	CMOVQEQ      R8, DI
+	VPBROADCASTD (DX)(DI*1), Y2
+	VMOVDQU      (AX), Y3
+	VPAND        Y3, Y2, Y2
+	VPBROADCASTD (DX)(DI*1), Y4
+	VMOVDQU      32(AX), Y5
+	VPAND        Y5, Y4, Y4
+	LEAQ         (CX), DI
 	MOVQ         ties+8(FP), R8
+	LEAQ         (R8), R8
 	MOVQ         (SP), R9
+	LEAQ         (R9), R9
 
 opening:
 	SHLXQ        SI, (R9), R10
 	RORXQ        $0x2d, R10, R11
 	ANDL         $0x00000fe0, R11
-	VPBROADCASTD 24(CX)(R11*1), Y2
-	VPXOR        832(DX), Y2, Y3
-	VPAND        Y3, Y2, Y4
-	VPXOR        864(DX), Y2, Y5
-	VPAND        Y5, Y2, Y2
-	VPBROADCASTD 20(CX)(R11*1), Y6
-	VPXOR        768(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        800(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 16(CX)(R11*1), Y6
-	VPXOR        704(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        736(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 12(CX)(R11*1), Y6
-	VPXOR        640(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        672(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 8(CX)(R11*1), Y6
-	VPXOR        576(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        608(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 4(CX)(R11*1), Y6
-	VPXOR        512(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        544(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD (CX)(R11*1), Y6
-	VPXOR        448(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        480(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
+	VPBROADCASTD 24(DX)(R11*1), Y6
+	VPXOR        832(AX), Y6, Y7
+	VPAND        Y7, Y6, Y8
+	VPXOR        864(AX), Y6, Y9
+	VPAND        Y9, Y6, Y6
+	VPBROADCASTD 20(DX)(R11*1), Y10
+	VPXOR        768(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        800(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 16(DX)(R11*1), Y10
+	VPXOR        704(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        736(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 12(DX)(R11*1), Y10
+	VPXOR        640(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        672(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 8(DX)(R11*1), Y10
+	VPXOR        576(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        608(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 4(DX)(R11*1), Y10
+	VPXOR        512(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        544(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD (DX)(R11*1), Y10
+	VPXOR        448(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        480(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
 	RORXQ        $0x34, R10, R10
 	ANDL         $0x00000fe0, R10
-	VPBROADCASTD 24(CX)(R10*1), Y6
-	VPXOR        384(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        416(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 20(CX)(R10*1), Y6
-	VPXOR        320(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        352(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 16(CX)(R10*1), Y6
-	VPXOR        256(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        288(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 12(CX)(R10*1), Y6
-	VPXOR        192(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        224(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 8(CX)(R10*1), Y6
-	VPXOR        128(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        160(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD 4(CX)(R10*1), Y6
-	VPXOR        64(DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        96(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPBROADCASTD (CX)(R10*1), Y6
-	VPXOR        (DX), Y6, Y7
-	VPOR         Y7, Y3, Y3
-	VPANDN       Y4, Y7, Y4
-	VPAND        Y7, Y6, Y7
-	VPOR         Y7, Y4, Y4
-	VPXOR        32(DX), Y6, Y7
-	VPOR         Y7, Y5, Y5
-	VPANDN       Y2, Y7, Y2
-	VPAND        Y7, Y6, Y6
-	VPOR         Y6, Y2, Y2
-	VPANDN       Y1, Y3, Y3
-	VMOVDQU      Y4, (DI)
-	VMOVDQU      Y3, (R8)
-	VPOR         Y3, Y0, Y0
-	VPANDN       Y1, Y5, Y3
-	VMOVDQU      Y2, 32(DI)
-	VMOVDQU      Y3, 32(R8)
-	VPOR         Y3, Y0, Y0
+	VPBROADCASTD 24(DX)(R10*1), Y10
+	VPXOR        384(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        416(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 20(DX)(R10*1), Y10
+	VPXOR        320(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        352(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 16(DX)(R10*1), Y10
+	VPXOR        256(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        288(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 12(DX)(R10*1), Y10
+	VPXOR        192(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        224(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 8(DX)(R10*1), Y10
+	VPXOR        128(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        160(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD 4(DX)(R10*1), Y10
+	VPXOR        64(AX), Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        96(AX), Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPBROADCASTD (DX)(R10*1), Y10
+	VPXOR        Y2, Y10, Y11
+	VPOR         Y11, Y7, Y7
+	VPANDN       Y8, Y11, Y8
+	VPAND        Y11, Y10, Y11
+	VPOR         Y11, Y8, Y8
+	VPXOR        Y4, Y10, Y11
+	VPOR         Y11, Y9, Y9
+	VPANDN       Y6, Y11, Y6
+	VPAND        Y11, Y10, Y10
+	VPOR         Y10, Y6, Y6
+	VPANDN       Y1, Y7, Y7
+	VMOVDQU      Y8, (DI)
+	VMOVDQU      Y7, (R8)
+	VPOR         Y7, Y0, Y0
+	VPANDN       Y1, Y9, Y7
+	VMOVDQU      Y6, 32(DI)
+	VMOVDQU      Y7, 32(R8)
+	VPOR         Y7, Y0, Y0
 	ADDQ         $0x40, DI
 	ADDQ         $0x40, R8
 	ADDQ         $0x08, R9
 	CMPQ         R9, 8(SP)
 	JB           opening
-	ADDQ         $0x00000380, DX
+	ADDQ         $0x00000380, AX
 	ADDQ         $0x0e, SI
 	VPTEST       Y0, Y0
 	JZ           decided
 
 deeper:
+	MOVQ  planes+56(FP), DI
+	MOVQ  room+64(FP), R8
+	LEAQ  -448(DI)(R8*1), DI
+	CMPQ  AX, DI
+	JA    short
 	VPXOR Y0, Y0, Y0
-	MOVQ  AX, DI
+	LEAQ  (CX), DI
 	MOVQ  ties+8(FP), R8
+	LEAQ  (R8), R8
 	MOVQ  (SP), R9
+	LEAQ  (R9), R9
 
 tail:
 	SHLXQ        SI, (R9), R10
 	RORXQ        $0x34, R10, R10
 	ANDL         $0x00000fe0, R10
-	VPBROADCASTD 24(CX)(R10*1), Y1
-	VPXOR        384(DX), Y1, Y2
-	VPAND        Y2, Y1, Y3
-	VPXOR        416(DX), Y1, Y4
-	VPAND        Y4, Y1, Y1
-	VPBROADCASTD 20(CX)(R10*1), Y5
-	VPXOR        320(DX), Y5, Y6
-	VPOR         Y6, Y2, Y2
-	VPANDN       Y3, Y6, Y3
-	VPAND        Y6, Y5, Y6
-	VPOR         Y6, Y3, Y3
-	VPXOR        352(DX), Y5, Y6
-	VPOR         Y6, Y4, Y4
-	VPANDN       Y1, Y6, Y1
-	VPAND        Y6, Y5, Y5
-	VPOR         Y5, Y1, Y1
-	VPBROADCASTD 16(CX)(R10*1), Y5
-	VPXOR        256(DX), Y5, Y6
-	VPOR         Y6, Y2, Y2
-	VPANDN       Y3, Y6, Y3
-	VPAND        Y6, Y5, Y6
-	VPOR         Y6, Y3, Y3
-	VPXOR        288(DX), Y5, Y6
-	VPOR         Y6, Y4, Y4
-	VPANDN       Y1, Y6, Y1
-	VPAND        Y6, Y5, Y5
-	VPOR         Y5, Y1, Y1
-	VPBROADCASTD 12(CX)(R10*1), Y5
-	VPXOR        192(DX), Y5, Y6
-	VPOR         Y6, Y2, Y2
-	VPANDN       Y3, Y6, Y3
-	VPAND        Y6, Y5, Y6
-	VPOR         Y6, Y3, Y3
-	VPXOR        224(DX), Y5, Y6
-	VPOR         Y6, Y4, Y4
-	VPANDN       Y1, Y6, Y1
-	VPAND        Y6, Y5, Y5
-	VPOR         Y5, Y1, Y1
-	VPBROADCASTD 8(CX)(R10*1), Y5
-	VPXOR        128(DX), Y5, Y6
-	VPOR         Y6, Y2, Y2
-	VPANDN       Y3, Y6, Y3
-	VPAND        Y6, Y5, Y6
-	VPOR         Y6, Y3, Y3
-	VPXOR        160(DX), Y5, Y6
-	VPOR         Y6, Y4, Y4
-	VPANDN       Y1, Y6, Y1
-	VPAND        Y6, Y5, Y5
-	VPOR         Y5, Y1, Y1
-	VPBROADCASTD 4(CX)(R10*1), Y5
-	VPXOR        64(DX), Y5, Y6
-	VPOR         Y6, Y2, Y2
-	VPANDN       Y3, Y6, Y3
-	VPAND        Y6, Y5, Y6
-	VPOR         Y6, Y3, Y3
-	VPXOR        96(DX), Y5, Y6
-	VPOR         Y6, Y4, Y4
-	VPANDN       Y1, Y6, Y1
-	VPAND        Y6, Y5, Y5
-	VPOR         Y5, Y1, Y1
-	VPBROADCASTD (CX)(R10*1), Y5
-	VPXOR        (DX), Y5, Y6
-	VPOR         Y6, Y2, Y2
-	VPANDN       Y3, Y6, Y3
-	VPAND        Y6, Y5, Y6
-	VPOR         Y6, Y3, Y3
-	VPXOR        32(DX), Y5, Y6
-	VPOR         Y6, Y4, Y4
-	VPANDN       Y1, Y6, Y1
-	VPAND        Y6, Y5, Y5
-	VPOR         Y5, Y1, Y1
-	VMOVDQU      (DI), Y5
-	VMOVDQU      (R8), Y6
-	VPAND        Y3, Y6, Y3
-	VPOR         Y3, Y5, Y5
-	VPANDN       Y6, Y2, Y6
-	VMOVDQU      Y5, (DI)
-	VMOVDQU      Y6, (R8)
+	VPBROADCASTD 24(DX)(R10*1), Y2
+	VPXOR        384(AX), Y2, Y4
+	VPAND        Y4, Y2, Y6
+	VPXOR        416(AX), Y2, Y7
+	VPAND        Y7, Y2, Y2
+	VPBROADCASTD 20(DX)(R10*1), Y8
+	VPXOR        320(AX), Y8, Y9
+	VPOR         Y9, Y4, Y4
+	VPANDN       Y6, Y9, Y6
+	VPAND        Y9, Y8, Y9
+	VPOR         Y9, Y6, Y6
+	VPXOR        352(AX), Y8, Y9
+	VPOR         Y9, Y7, Y7
+	VPANDN       Y2, Y9, Y2
+	VPAND        Y9, Y8, Y8
+	VPOR         Y8, Y2, Y2
+	VPBROADCASTD 16(DX)(R10*1), Y8
+	VPXOR        256(AX), Y8, Y9
+	VPOR         Y9, Y4, Y4
+	VPANDN       Y6, Y9, Y6
+	VPAND        Y9, Y8, Y9
+	VPOR         Y9, Y6, Y6
+	VPXOR        288(AX), Y8, Y9
+	VPOR         Y9, Y7, Y7
+	VPANDN       Y2, Y9, Y2
+	VPAND        Y9, Y8, Y8
+	VPOR         Y8, Y2, Y2
+	VPBROADCASTD 12(DX)(R10*1), Y8
+	VPXOR        192(AX), Y8, Y9
+	VPOR         Y9, Y4, Y4
+	VPANDN       Y6, Y9, Y6
+	VPAND        Y9, Y8, Y9
+	VPOR         Y9, Y6, Y6
+	VPXOR        224(AX), Y8, Y9
+	VPOR         Y9, Y7, Y7
+	VPANDN       Y2, Y9, Y2
+	VPAND        Y9, Y8, Y8
+	VPOR         Y8, Y2, Y2
+	VPBROADCASTD 8(DX)(R10*1), Y8
+	VPXOR        128(AX), Y8, Y9
+	VPOR         Y9, Y4, Y4
+	VPANDN       Y6, Y9, Y6
+	VPAND        Y9, Y8, Y9
+	VPOR         Y9, Y6, Y6
+	VPXOR        160(AX), Y8, Y9
+	VPOR         Y9, Y7, Y7
+	VPANDN       Y2, Y9, Y2
+	VPAND        Y9, Y8, Y8
+	VPOR         Y8, Y2, Y2
+	VPBROADCASTD 4(DX)(R10*1), Y8
+	VPXOR        64(AX), Y8, Y9
+	VPOR         Y9, Y4, Y4
+	VPANDN       Y6, Y9, Y6
+	VPAND        Y9, Y8, Y9
+	VPOR         Y9, Y6, Y6
+	VPXOR        96(AX), Y8, Y9
+	VPOR         Y9, Y7, Y7
+	VPANDN       Y2, Y9, Y2
+	VPAND        Y9, Y8, Y8
+	VPOR         Y8, Y2, Y2
+	VPBROADCASTD (DX)(R10*1), Y8
+	VPXOR        (AX), Y8, Y9
+	VPOR         Y9, Y4, Y4
+	VPANDN       Y6, Y9, Y6
+	VPAND        Y9, Y8, Y9
+	VPOR         Y9, Y6, Y6
+	VPXOR        32(AX), Y8, Y9
+	VPOR         Y9, Y7, Y7
+	VPANDN       Y2, Y9, Y2
+	VPAND        Y9, Y8, Y8
+	VPOR         Y8, Y2, Y2
+	VMOVDQU      (DI), Y8
+	VMOVDQU      (R8), Y9
+	VPAND        Y6, Y9, Y6
+	VPOR         Y6, Y8, Y8
+	VPANDN       Y9, Y4, Y9
+	VMOVDQU      Y8, (DI)
+	VMOVDQU      Y9, (R8)
+	VPOR         Y9, Y0, Y0
+	VMOVDQU      32(DI), Y4
+	VMOVDQU      32(R8), Y6
+	VPAND        Y2, Y6, Y2
+	VPOR         Y2, Y4, Y4
+	VPANDN       Y6, Y7, Y6
+	VMOVDQU      Y4, 32(DI)
+	VMOVDQU      Y6, 32(R8)
 	VPOR         Y6, Y0, Y0
-	VMOVDQU      32(DI), Y2
-	VMOVDQU      32(R8), Y3
-	VPAND        Y1, Y3, Y1
-	VPOR         Y1, Y2, Y2
-	VPANDN       Y3, Y4, Y3
-	VMOVDQU      Y2, 32(DI)
-	VMOVDQU      Y3, 32(R8)
-	VPOR         Y3, Y0, Y0
 	ADDQ         $0x40, DI
 	ADDQ         $0x40, R8
 	ADDQ         $0x08, R9
 	CMPQ         R9, 8(SP)
 	JB           tail
-	ADDQ         $0x000001c0, DX
+	ADDQ         $0x000001c0, AX
 	ADDQ         $0x07, SI
 	VPTEST       Y0, Y0
 	JZ           decided
@@ -833,20 +4261,53 @@ tail:
 	JB           deeper
 
 decided:
-	MOVQ k+40(FP), SI
-	SHLQ $0x06, SI
-	ADDQ SI, AX
+	MOVQ CX, SI
+	MOVQ k+48(FP), DI
+	SHLQ $0x06, DI
+	ADDQ DI, CX
+	MOVQ compared+16(FP), DI
+	MOVQ k+48(FP), R8
+	CMPQ DI, R8
+	JEQ  next
+	LEAQ -64(CX), DI
+
+mirror:
+	VMOVDQU (SI), Y0
+	VPAND   Y3, Y0, Y2
+	VPXOR   Y2, Y0, Y0
+	VPXOR   Y1, Y2, Y2
+	VMOVDQU Y0, (SI)
+	VMOVDQU Y2, (DI)
+	VMOVDQU 32(SI), Y0
+	VPAND   Y5, Y0, Y2
+	VPXOR   Y2, Y0, Y0
+	VPXOR   Y1, Y2, Y2
+	VMOVDQU Y0, 32(SI)
+	VMOVDQU Y2, 32(DI)
+	ADDQ    $0x40, SI
+	SUBQ    $0x40, DI
+	CMPQ    SI, DI
+	JB      mirror
+	JA      next
+	VPXOR   Y1, Y3, Y3
+	VMOVDQU Y3, (SI)
+	VPXOR   Y1, Y5, Y5
+	VMOVDQU Y5, 32(SI)
+
+next:
 	ADDQ $0x04, BX
 	DECQ 16(SP)
 	JNZ  site
+	MOVQ AX, 24(SP)
 
-done:
-	MOVQ sites+24(FP), AX
+short:
+	MOVQ sites+32(FP), AX
+	MOVQ 24(SP), CX
 	SUBQ 16(SP), AX
-	MOVQ AX, done+64(FP)
-	MOVQ planes+48(FP), AX
-	SUBQ AX, DX
-	MOVQ DX, used+72(FP)
+	MOVQ AX, done+72(FP)
+	MOVQ planes+56(FP), AX
+	SUBQ AX, CX
+	MOVQ CX, used+80(FP)
 	VZEROUPPER
 	RET
 
@@ -856,18 +4317,14 @@ TEXT ·chooseAVX2(SB), NOSPLIT, $32-88
 	MOVQ out+0(FP), AX
 	MOVQ base+8(FP), CX
 	MOVQ classes+16(FP), DX
-	LEAQ digits<>+0(SB), BX
-	MOVQ planes+56(FP), SI
+	MOVQ planes+56(FP), BX
+	LEAQ digits<>+0(SB), SI
 	MOVQ rules+24(FP), DI
 	MOVQ sites+32(FP), R8
 	MOVQ R8, 16(SP)
-	MOVQ room+64(FP), R8
-	LEAQ -4480(SI)(R8*1), R8
-	MOVQ R8, 24(SP)
 
 site:
-	CMPQ    SI, 24(SP)
-	JA      done
+	MOVQ    BX, 24(SP)
 	MOVL    (DI), R8
 	MOVQ    k+48(FP), R9
 	IMULQ   R9, R8
@@ -887,6 +4344,11 @@ deeper:
 	VPOR   Y3, Y1, Y4
 	VPTEST Y4, Y4
 	JZ     decided
+	MOVQ   planes+56(FP), R9
+	MOVQ   room+64(FP), R10
+	LEAQ   -448(R9)(R10*1), R9
+	CMPQ   BX, R9
+	JA     short
 	VPXOR  Y4, Y4, Y4
 	VPXOR  Y5, Y5, Y5
 	VPXOR  Y6, Y6, Y6
@@ -896,65 +4358,66 @@ deeper:
 	VPXOR  Y10, Y10, Y10
 	LEAQ   64(DX), R9
 	MOVQ   (SP), R10
+	LEAQ   (R10), R10
 
 low:
 	SHLXQ        R8, (R10), R11
 	RORXQ        $0x34, R11, R11
 	ANDL         $0x00000fe0, R11
 	VMOVDQU      (R9), Y11
-	VPBROADCASTD (BX)(R11*1), Y12
+	VPBROADCASTD (SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y4, Y4
-	VPBROADCASTD 4(BX)(R11*1), Y12
+	VPBROADCASTD 4(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y5, Y5
-	VPBROADCASTD 8(BX)(R11*1), Y12
+	VPBROADCASTD 8(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y6, Y6
-	VPBROADCASTD 12(BX)(R11*1), Y12
+	VPBROADCASTD 12(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y7, Y7
-	VPBROADCASTD 16(BX)(R11*1), Y12
+	VPBROADCASTD 16(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y8, Y8
-	VPBROADCASTD 20(BX)(R11*1), Y12
+	VPBROADCASTD 20(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y9, Y9
-	VPBROADCASTD 24(BX)(R11*1), Y12
+	VPBROADCASTD 24(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y11
 	VPOR         Y11, Y10, Y10
 	ADDQ         $0x40, R9
 	ADDQ         $0x08, R10
 	CMPQ         R10, 8(SP)
 	JB           low
-	VPXOR        384(SI), Y10, Y11
+	VPXOR        384(BX), Y10, Y11
 	VPAND        Y11, Y10, Y10
-	VPXOR        320(SI), Y9, Y12
+	VPXOR        320(BX), Y9, Y12
 	VPOR         Y12, Y11, Y11
 	VPANDN       Y10, Y12, Y10
 	VPAND        Y12, Y9, Y9
 	VPOR         Y9, Y10, Y10
-	VPXOR        256(SI), Y8, Y9
+	VPXOR        256(BX), Y8, Y9
 	VPOR         Y9, Y11, Y11
 	VPANDN       Y10, Y9, Y10
 	VPAND        Y9, Y8, Y8
 	VPOR         Y8, Y10, Y10
-	VPXOR        192(SI), Y7, Y8
+	VPXOR        192(BX), Y7, Y8
 	VPOR         Y8, Y11, Y11
 	VPANDN       Y10, Y8, Y10
 	VPAND        Y8, Y7, Y7
 	VPOR         Y7, Y10, Y10
-	VPXOR        128(SI), Y6, Y7
+	VPXOR        128(BX), Y6, Y7
 	VPOR         Y7, Y11, Y11
 	VPANDN       Y10, Y7, Y10
 	VPAND        Y7, Y6, Y6
 	VPOR         Y6, Y10, Y10
-	VPXOR        64(SI), Y5, Y6
+	VPXOR        64(BX), Y5, Y6
 	VPOR         Y6, Y11, Y11
 	VPANDN       Y10, Y6, Y10
 	VPAND        Y6, Y5, Y5
 	VPOR         Y5, Y10, Y10
-	VPXOR        (SI), Y4, Y5
+	VPXOR        (BX), Y4, Y5
 	VPOR         Y5, Y11, Y11
 	VPANDN       Y10, Y5, Y10
 	VPAND        Y5, Y4, Y4
@@ -971,65 +4434,66 @@ low:
 	VPXOR        Y10, Y10, Y10
 	LEAQ         96(DX), R9
 	MOVQ         (SP), R10
+	LEAQ         (R10), R10
 
 high:
 	SHLXQ        R8, (R10), R11
 	RORXQ        $0x34, R11, R11
 	ANDL         $0x00000fe0, R11
 	VMOVDQU      (R9), Y11
-	VPBROADCASTD (BX)(R11*1), Y12
+	VPBROADCASTD (SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y4, Y4
-	VPBROADCASTD 4(BX)(R11*1), Y12
+	VPBROADCASTD 4(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y5, Y5
-	VPBROADCASTD 8(BX)(R11*1), Y12
+	VPBROADCASTD 8(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y6, Y6
-	VPBROADCASTD 12(BX)(R11*1), Y12
+	VPBROADCASTD 12(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y7, Y7
-	VPBROADCASTD 16(BX)(R11*1), Y12
+	VPBROADCASTD 16(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y8, Y8
-	VPBROADCASTD 20(BX)(R11*1), Y12
+	VPBROADCASTD 20(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y12
 	VPOR         Y12, Y9, Y9
-	VPBROADCASTD 24(BX)(R11*1), Y12
+	VPBROADCASTD 24(SI)(R11*1), Y12
 	VPAND        Y12, Y11, Y11
 	VPOR         Y11, Y10, Y10
 	ADDQ         $0x40, R9
 	ADDQ         $0x08, R10
 	CMPQ         R10, 8(SP)
 	JB           high
-	VPXOR        416(SI), Y10, Y11
+	VPXOR        416(BX), Y10, Y11
 	VPAND        Y11, Y10, Y10
-	VPXOR        352(SI), Y9, Y12
+	VPXOR        352(BX), Y9, Y12
 	VPOR         Y12, Y11, Y11
 	VPANDN       Y10, Y12, Y10
 	VPAND        Y12, Y9, Y9
 	VPOR         Y9, Y10, Y10
-	VPXOR        288(SI), Y8, Y9
+	VPXOR        288(BX), Y8, Y9
 	VPOR         Y9, Y11, Y11
 	VPANDN       Y10, Y9, Y10
 	VPAND        Y9, Y8, Y8
 	VPOR         Y8, Y10, Y10
-	VPXOR        224(SI), Y7, Y8
+	VPXOR        224(BX), Y7, Y8
 	VPOR         Y8, Y11, Y11
 	VPANDN       Y10, Y8, Y10
 	VPAND        Y8, Y7, Y7
 	VPOR         Y7, Y10, Y10
-	VPXOR        160(SI), Y6, Y7
+	VPXOR        160(BX), Y6, Y7
 	VPOR         Y7, Y11, Y11
 	VPANDN       Y10, Y7, Y10
 	VPAND        Y7, Y6, Y6
 	VPOR         Y6, Y10, Y10
-	VPXOR        96(SI), Y5, Y6
+	VPXOR        96(BX), Y5, Y6
 	VPOR         Y6, Y11, Y11
 	VPANDN       Y10, Y6, Y10
 	VPAND        Y6, Y5, Y5
 	VPOR         Y5, Y10, Y10
-	VPXOR        32(SI), Y4, Y5
+	VPXOR        32(BX), Y4, Y5
 	VPOR         Y5, Y11, Y11
 	VPANDN       Y10, Y5, Y10
 	VPAND        Y5, Y4, Y4
@@ -1037,7 +4501,7 @@ high:
 	VPAND        Y10, Y3, Y4
 	VPOR         Y4, Y2, Y2
 	VPANDN       Y3, Y11, Y3
-	ADDQ         $0x000001c0, SI
+	ADDQ         $0x000001c0, BX
 	ADDQ         $0x07, R8
 	CMPQ         R8, $0x46
 	JB           deeper
@@ -1055,14 +4519,16 @@ decided:
 	ADDQ    $0x04, DI
 	DECQ    16(SP)
 	JNZ     site
+	MOVQ    BX, 24(SP)
 
-done:
+short:
 	MOVQ sites+32(FP), AX
+	MOVQ 24(SP), CX
 	SUBQ 16(SP), AX
 	MOVQ AX, done+72(FP)
 	MOVQ planes+56(FP), AX
-	SUBQ AX, SI
-	MOVQ SI, used+80(FP)
+	SUBQ AX, CX
+	MOVQ CX, used+80(FP)
 	VZEROUPPER
 	RET
 
@@ -5682,166 +9148,184 @@ site:
 	VZEROUPPER
 	RET
 
-// func drawAVX512(below *uint64, ties *uint64, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
-// Requires: AVX, AVX512F, BMI2
-TEXT ·drawAVX512(SB), NOSPLIT, $32-80
-	MOVQ below+0(FP), AX
-	LEAQ digits<>+0(SB), CX
-	MOVQ planes+48(FP), DX
-	MOVQ rules+16(FP), BX
-	MOVQ sites+24(FP), SI
+// func drawAVX512(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
+// Requires: AVX, AVX512F, BMI2, CMOV
+TEXT ·drawAVX512(SB), NOSPLIT, $32-88
+	MOVQ planes+56(FP), AX
+	MOVQ below+0(FP), CX
+	LEAQ digits<>+0(SB), DX
+	MOVQ rules+24(FP), BX
+	MOVQ sites+32(FP), SI
 	MOVQ SI, 16(SP)
-	MOVQ room+56(FP), SI
-	LEAQ -4480(DX)(SI*1), SI
-	MOVQ SI, 24(SP)
 
 site:
-	CMPQ         DX, 24(SP)
-	JA           done
+	MOVQ         AX, 24(SP)
 	MOVL         (BX), SI
-	MOVQ         k+40(FP), DI
+	MOVQ         k+48(FP), DI
 	IMULQ        DI, SI
-	MOVQ         thresholds+32(FP), DI
+	MOVQ         thresholds+40(FP), DI
 	LEAQ         (DI)(SI*8), SI
 	MOVQ         SI, (SP)
-	MOVQ         k+40(FP), DI
+	MOVQ         compared+16(FP), DI
 	LEAQ         (SI)(DI*8), SI
 	MOVQ         SI, 8(SP)
 	XORL         SI, SI
-	VPBROADCASTD 4064(CX), Z1
+	VPBROADCASTD 4064(DX), Z1
+	MOVQ         planes+56(FP), DI
+	MOVQ         room+64(FP), R8
+	LEAQ         -896(DI)(R8*1), DI
+	CMPQ         AX, DI
+	JA           short
 	VPXORD       Z0, Z0, Z0
-	VMOVDQU64    (DX), Z2
-	VMOVDQU64    64(DX), Z3
-	VMOVDQU64    128(DX), Z4
-	VMOVDQU64    192(DX), Z5
-	VMOVDQU64    256(DX), Z6
-	VMOVDQU64    320(DX), Z7
-	VMOVDQU64    384(DX), Z8
-	VMOVDQU64    448(DX), Z9
-	VMOVDQU64    512(DX), Z10
-	VMOVDQU64    576(DX), Z11
-	VMOVDQU64    640(DX), Z12
-	VMOVDQU64    704(DX), Z13
-	VMOVDQU64    768(DX), Z14
-	VMOVDQU64    832(DX), Z15
-	MOVQ         AX, DI
+	MOVQ         $0x00000000, DI
+	MOVQ         compared+16(FP), R8
+	MOVQ         k+48(FP), R9
+	CMPQ         R8, R9
+	MOVQ         $0x00000fe0, R8
+	CMOVQEQ      R8, DI
+	VPBROADCASTD (DX)(DI*1), Z2
+	VMOVDQU64    (AX), Z3
+	VPANDD       Z3, Z2, Z2
+	LEAQ         (CX), DI
 	MOVQ         ties+8(FP), R8
+	LEAQ         (R8), R8
 	MOVQ         (SP), R9
+	LEAQ         (R9), R9
 
 opening:
 	SHLXQ        SI, (R9), R10
 	RORXQ        $0x2d, R10, R11
 	ANDL         $0x00000fe0, R11
-	VPBROADCASTD 24(CX)(R11*1), Z16
-	VPXORD       Z15, Z16, Z17
-	VPANDD       Z17, Z16, Z16
-	VPBROADCASTD 20(CX)(R11*1), Z18
-	VPTERNLOGD   $0xd4, Z14, Z18, Z16
-	VPTERNLOGD   $0xf6, Z14, Z18, Z17
-	VPBROADCASTD 16(CX)(R11*1), Z18
-	VPTERNLOGD   $0xd4, Z13, Z18, Z16
-	VPTERNLOGD   $0xf6, Z13, Z18, Z17
-	VPBROADCASTD 12(CX)(R11*1), Z18
-	VPTERNLOGD   $0xd4, Z12, Z18, Z16
-	VPTERNLOGD   $0xf6, Z12, Z18, Z17
-	VPBROADCASTD 8(CX)(R11*1), Z18
-	VPTERNLOGD   $0xd4, Z11, Z18, Z16
-	VPTERNLOGD   $0xf6, Z11, Z18, Z17
-	VPBROADCASTD 4(CX)(R11*1), Z18
-	VPTERNLOGD   $0xd4, Z10, Z18, Z16
-	VPTERNLOGD   $0xf6, Z10, Z18, Z17
-	VPBROADCASTD (CX)(R11*1), Z18
-	VPTERNLOGD   $0xd4, Z9, Z18, Z16
-	VPTERNLOGD   $0xf6, Z9, Z18, Z17
+	VPBROADCASTD 24(DX)(R11*1), Z4
+	VMOVDQU64    832(AX), Z5
+	VPXORD       Z5, Z4, Z5
+	VPANDD       Z5, Z4, Z4
+	VPBROADCASTD 20(DX)(R11*1), Z6
+	VMOVDQU64    768(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 16(DX)(R11*1), Z6
+	VMOVDQU64    704(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 12(DX)(R11*1), Z6
+	VMOVDQU64    640(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 8(DX)(R11*1), Z6
+	VMOVDQU64    576(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 4(DX)(R11*1), Z6
+	VMOVDQU64    512(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD (DX)(R11*1), Z6
+	VMOVDQU64    448(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
 	RORXQ        $0x34, R10, R10
 	ANDL         $0x00000fe0, R10
-	VPBROADCASTD 24(CX)(R10*1), Z18
-	VPTERNLOGD   $0xd4, Z8, Z18, Z16
-	VPTERNLOGD   $0xf6, Z8, Z18, Z17
-	VPBROADCASTD 20(CX)(R10*1), Z18
-	VPTERNLOGD   $0xd4, Z7, Z18, Z16
-	VPTERNLOGD   $0xf6, Z7, Z18, Z17
-	VPBROADCASTD 16(CX)(R10*1), Z18
-	VPTERNLOGD   $0xd4, Z6, Z18, Z16
-	VPTERNLOGD   $0xf6, Z6, Z18, Z17
-	VPBROADCASTD 12(CX)(R10*1), Z18
-	VPTERNLOGD   $0xd4, Z5, Z18, Z16
-	VPTERNLOGD   $0xf6, Z5, Z18, Z17
-	VPBROADCASTD 8(CX)(R10*1), Z18
-	VPTERNLOGD   $0xd4, Z4, Z18, Z16
-	VPTERNLOGD   $0xf6, Z4, Z18, Z17
-	VPBROADCASTD 4(CX)(R10*1), Z18
-	VPTERNLOGD   $0xd4, Z3, Z18, Z16
-	VPTERNLOGD   $0xf6, Z3, Z18, Z17
-	VPBROADCASTD (CX)(R10*1), Z18
-	VPTERNLOGD   $0xd4, Z2, Z18, Z16
-	VPTERNLOGD   $0xf6, Z2, Z18, Z17
-	VPANDND      Z1, Z17, Z17
-	VMOVDQU64    Z16, (DI)
-	VMOVDQU64    Z17, (R8)
-	VPORD        Z17, Z0, Z0
+	VPBROADCASTD 24(DX)(R10*1), Z6
+	VMOVDQU64    384(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 20(DX)(R10*1), Z6
+	VMOVDQU64    320(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 16(DX)(R10*1), Z6
+	VMOVDQU64    256(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 12(DX)(R10*1), Z6
+	VMOVDQU64    192(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 8(DX)(R10*1), Z6
+	VMOVDQU64    128(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD 4(DX)(R10*1), Z6
+	VMOVDQU64    64(AX), Z7
+	VPTERNLOGD   $0xd4, Z7, Z6, Z4
+	VPTERNLOGD   $0xf6, Z7, Z6, Z5
+	VPBROADCASTD (DX)(R10*1), Z6
+	VPTERNLOGD   $0xd4, Z2, Z6, Z4
+	VPTERNLOGD   $0xf6, Z2, Z6, Z5
+	VPANDND      Z1, Z5, Z5
+	VMOVDQU64    Z4, (DI)
+	VMOVDQU64    Z5, (R8)
+	VPORD        Z5, Z0, Z0
 	ADDQ         $0x40, DI
 	ADDQ         $0x40, R8
 	ADDQ         $0x08, R9
 	CMPQ         R9, 8(SP)
 	JB           opening
-	ADDQ         $0x00000380, DX
+	ADDQ         $0x00000380, AX
 	ADDQ         $0x0e, SI
 	VPTESTMD     Z0, Z0, K1
 	KORTESTW     K1, K1
 	JZ           decided
 
 deeper:
-	VPXORD    Z0, Z0, Z0
-	VMOVDQU64 (DX), Z1
-	VMOVDQU64 64(DX), Z2
-	VMOVDQU64 128(DX), Z3
-	VMOVDQU64 192(DX), Z4
-	VMOVDQU64 256(DX), Z5
-	VMOVDQU64 320(DX), Z6
-	VMOVDQU64 384(DX), Z7
-	MOVQ      AX, DI
-	MOVQ      ties+8(FP), R8
-	MOVQ      (SP), R9
+	MOVQ   planes+56(FP), DI
+	MOVQ   room+64(FP), R8
+	LEAQ   -448(DI)(R8*1), DI
+	CMPQ   AX, DI
+	JA     short
+	VPXORD Z0, Z0, Z0
+	LEAQ   (CX), DI
+	MOVQ   ties+8(FP), R8
+	LEAQ   (R8), R8
+	MOVQ   (SP), R9
+	LEAQ   (R9), R9
 
 tail:
 	SHLXQ        SI, (R9), R10
 	RORXQ        $0x34, R10, R10
 	ANDL         $0x00000fe0, R10
-	VPBROADCASTD 24(CX)(R10*1), Z8
-	VPXORD       Z7, Z8, Z9
-	VPANDD       Z9, Z8, Z8
-	VPBROADCASTD 20(CX)(R10*1), Z10
-	VPTERNLOGD   $0xd4, Z6, Z10, Z8
-	VPTERNLOGD   $0xf6, Z6, Z10, Z9
-	VPBROADCASTD 16(CX)(R10*1), Z10
-	VPTERNLOGD   $0xd4, Z5, Z10, Z8
-	VPTERNLOGD   $0xf6, Z5, Z10, Z9
-	VPBROADCASTD 12(CX)(R10*1), Z10
-	VPTERNLOGD   $0xd4, Z4, Z10, Z8
-	VPTERNLOGD   $0xf6, Z4, Z10, Z9
-	VPBROADCASTD 8(CX)(R10*1), Z10
-	VPTERNLOGD   $0xd4, Z3, Z10, Z8
-	VPTERNLOGD   $0xf6, Z3, Z10, Z9
-	VPBROADCASTD 4(CX)(R10*1), Z10
-	VPTERNLOGD   $0xd4, Z2, Z10, Z8
-	VPTERNLOGD   $0xf6, Z2, Z10, Z9
-	VPBROADCASTD (CX)(R10*1), Z10
-	VPTERNLOGD   $0xd4, Z1, Z10, Z8
-	VPTERNLOGD   $0xf6, Z1, Z10, Z9
-	VMOVDQU64    (DI), Z10
-	VMOVDQU64    (R8), Z11
-	VPTERNLOGD   $0xf8, Z8, Z11, Z10
-	VPANDND      Z11, Z9, Z11
-	VMOVDQU64    Z10, (DI)
-	VMOVDQU64    Z11, (R8)
-	VPORD        Z11, Z0, Z0
+	VPBROADCASTD 24(DX)(R10*1), Z2
+	VMOVDQU64    384(AX), Z4
+	VPXORD       Z4, Z2, Z4
+	VPANDD       Z4, Z2, Z2
+	VPBROADCASTD 20(DX)(R10*1), Z5
+	VMOVDQU64    320(AX), Z6
+	VPTERNLOGD   $0xd4, Z6, Z5, Z2
+	VPTERNLOGD   $0xf6, Z6, Z5, Z4
+	VPBROADCASTD 16(DX)(R10*1), Z5
+	VMOVDQU64    256(AX), Z6
+	VPTERNLOGD   $0xd4, Z6, Z5, Z2
+	VPTERNLOGD   $0xf6, Z6, Z5, Z4
+	VPBROADCASTD 12(DX)(R10*1), Z5
+	VMOVDQU64    192(AX), Z6
+	VPTERNLOGD   $0xd4, Z6, Z5, Z2
+	VPTERNLOGD   $0xf6, Z6, Z5, Z4
+	VPBROADCASTD 8(DX)(R10*1), Z5
+	VMOVDQU64    128(AX), Z6
+	VPTERNLOGD   $0xd4, Z6, Z5, Z2
+	VPTERNLOGD   $0xf6, Z6, Z5, Z4
+	VPBROADCASTD 4(DX)(R10*1), Z5
+	VMOVDQU64    64(AX), Z6
+	VPTERNLOGD   $0xd4, Z6, Z5, Z2
+	VPTERNLOGD   $0xf6, Z6, Z5, Z4
+	VPBROADCASTD (DX)(R10*1), Z5
+	VMOVDQU64    (AX), Z6
+	VPTERNLOGD   $0xd4, Z6, Z5, Z2
+	VPTERNLOGD   $0xf6, Z6, Z5, Z4
+	VMOVDQU64    (DI), Z5
+	VMOVDQU64    (R8), Z6
+	VPTERNLOGD   $0xf8, Z2, Z6, Z5
+	VPANDND      Z6, Z4, Z6
+	VMOVDQU64    Z5, (DI)
+	VMOVDQU64    Z6, (R8)
+	VPORD        Z6, Z0, Z0
 	ADDQ         $0x40, DI
 	ADDQ         $0x40, R8
 	ADDQ         $0x08, R9
 	CMPQ         R9, 8(SP)
 	JB           tail
-	ADDQ         $0x000001c0, DX
+	ADDQ         $0x000001c0, AX
 	ADDQ         $0x07, SI
 	VPTESTMD     Z0, Z0, K1
 	KORTESTW     K1, K1
@@ -5850,20 +9334,45 @@ tail:
 	JB           deeper
 
 decided:
-	MOVQ k+40(FP), SI
-	SHLQ $0x06, SI
-	ADDQ SI, AX
+	MOVQ CX, SI
+	MOVQ k+48(FP), DI
+	SHLQ $0x06, DI
+	ADDQ DI, CX
+	MOVQ compared+16(FP), DI
+	MOVQ k+48(FP), R8
+	CMPQ DI, R8
+	JEQ  next
+	LEAQ -64(CX), DI
+
+mirror:
+	VMOVDQU64 (SI), Z2
+	VPANDD    Z3, Z2, Z4
+	VPXORD    Z4, Z2, Z2
+	VPXORD    Z1, Z4, Z4
+	VMOVDQU64 Z2, (SI)
+	VMOVDQU64 Z4, (DI)
+	ADDQ      $0x40, SI
+	SUBQ      $0x40, DI
+	CMPQ      SI, DI
+	JB        mirror
+	JA        next
+	VPXORD    Z1, Z3, Z3
+	VMOVDQU64 Z3, (SI)
+
+next:
 	ADDQ $0x04, BX
 	DECQ 16(SP)
 	JNZ  site
+	MOVQ AX, 24(SP)
 
-done:
-	MOVQ sites+24(FP), AX
+short:
+	MOVQ sites+32(FP), AX
+	MOVQ 24(SP), CX
 	SUBQ 16(SP), AX
-	MOVQ AX, done+64(FP)
-	MOVQ planes+48(FP), AX
-	SUBQ AX, DX
-	MOVQ DX, used+72(FP)
+	MOVQ AX, done+72(FP)
+	MOVQ planes+56(FP), AX
+	SUBQ AX, CX
+	MOVQ CX, used+80(FP)
 	VZEROUPPER
 	RET
 
@@ -5873,18 +9382,14 @@ TEXT ·chooseAVX512(SB), NOSPLIT, $32-88
 	MOVQ out+0(FP), AX
 	MOVQ base+8(FP), CX
 	MOVQ classes+16(FP), DX
-	LEAQ digits<>+0(SB), BX
-	MOVQ planes+56(FP), SI
+	MOVQ planes+56(FP), BX
+	LEAQ digits<>+0(SB), SI
 	MOVQ rules+24(FP), DI
 	MOVQ sites+32(FP), R8
 	MOVQ R8, 16(SP)
-	MOVQ room+64(FP), R8
-	LEAQ -4480(SI)(R8*1), R8
-	MOVQ R8, 24(SP)
 
 site:
-	CMPQ      SI, 24(SP)
-	JA        done
+	MOVQ      BX, 24(SP)
 	MOVL      (DI), R8
 	MOVQ      k+48(FP), R9
 	IMULQ     R9, R8
@@ -5902,6 +9407,11 @@ deeper:
 	VPTESTMD Z1, Z1, K1
 	KORTESTW K1, K1
 	JZ       decided
+	MOVQ     planes+56(FP), R9
+	MOVQ     room+64(FP), R10
+	LEAQ     -448(R9)(R10*1), R9
+	CMPQ     BX, R9
+	JA       short
 	VPXORD   Z2, Z2, Z2
 	VPXORD   Z3, Z3, Z3
 	VPXORD   Z4, Z4, Z4
@@ -5911,47 +9421,48 @@ deeper:
 	VPXORD   Z8, Z8, Z8
 	LEAQ     64(DX), R9
 	MOVQ     (SP), R10
+	LEAQ     (R10), R10
 
 low:
 	SHLXQ        R8, (R10), R11
 	RORXQ        $0x34, R11, R11
 	ANDL         $0x00000fe0, R11
 	VMOVDQU64    (R9), Z9
-	VPBROADCASTD (BX)(R11*1), Z10
+	VPBROADCASTD (SI)(R11*1), Z10
 	VPTERNLOGD   $0xf8, Z10, Z9, Z2
-	VPBROADCASTD 4(BX)(R11*1), Z10
+	VPBROADCASTD 4(SI)(R11*1), Z10
 	VPTERNLOGD   $0xf8, Z10, Z9, Z3
-	VPBROADCASTD 8(BX)(R11*1), Z10
+	VPBROADCASTD 8(SI)(R11*1), Z10
 	VPTERNLOGD   $0xf8, Z10, Z9, Z4
-	VPBROADCASTD 12(BX)(R11*1), Z10
+	VPBROADCASTD 12(SI)(R11*1), Z10
 	VPTERNLOGD   $0xf8, Z10, Z9, Z5
-	VPBROADCASTD 16(BX)(R11*1), Z10
+	VPBROADCASTD 16(SI)(R11*1), Z10
 	VPTERNLOGD   $0xf8, Z10, Z9, Z6
-	VPBROADCASTD 20(BX)(R11*1), Z10
+	VPBROADCASTD 20(SI)(R11*1), Z10
 	VPTERNLOGD   $0xf8, Z10, Z9, Z7
-	VPBROADCASTD 24(BX)(R11*1), Z10
+	VPBROADCASTD 24(SI)(R11*1), Z10
 	VPTERNLOGD   $0xf8, Z10, Z9, Z8
 	ADDQ         $0x40, R9
 	ADDQ         $0x08, R10
 	CMPQ         R10, 8(SP)
 	JB           low
-	VPXORD       384(SI), Z8, Z9
+	VPXORD       384(BX), Z8, Z9
 	VPANDD       Z9, Z8, Z10
-	VPTERNLOGD   $0xd4, 320(SI), Z7, Z10
-	VPTERNLOGD   $0xf6, 320(SI), Z7, Z9
-	VPTERNLOGD   $0xd4, 256(SI), Z6, Z10
-	VPTERNLOGD   $0xf6, 256(SI), Z6, Z9
-	VPTERNLOGD   $0xd4, 192(SI), Z5, Z10
-	VPTERNLOGD   $0xf6, 192(SI), Z5, Z9
-	VPTERNLOGD   $0xd4, 128(SI), Z4, Z10
-	VPTERNLOGD   $0xf6, 128(SI), Z4, Z9
-	VPTERNLOGD   $0xd4, 64(SI), Z3, Z10
-	VPTERNLOGD   $0xf6, 64(SI), Z3, Z9
-	VPTERNLOGD   $0xd4, (SI), Z2, Z10
-	VPTERNLOGD   $0xf6, (SI), Z2, Z9
+	VPTERNLOGD   $0xd4, 320(BX), Z7, Z10
+	VPTERNLOGD   $0xf6, 320(BX), Z7, Z9
+	VPTERNLOGD   $0xd4, 256(BX), Z6, Z10
+	VPTERNLOGD   $0xf6, 256(BX), Z6, Z9
+	VPTERNLOGD   $0xd4, 192(BX), Z5, Z10
+	VPTERNLOGD   $0xf6, 192(BX), Z5, Z9
+	VPTERNLOGD   $0xd4, 128(BX), Z4, Z10
+	VPTERNLOGD   $0xf6, 128(BX), Z4, Z9
+	VPTERNLOGD   $0xd4, 64(BX), Z3, Z10
+	VPTERNLOGD   $0xf6, 64(BX), Z3, Z9
+	VPTERNLOGD   $0xd4, (BX), Z2, Z10
+	VPTERNLOGD   $0xf6, (BX), Z2, Z9
 	VPTERNLOGD   $0xf8, Z10, Z1, Z0
 	VPANDND      Z1, Z9, Z1
-	ADDQ         $0x000001c0, SI
+	ADDQ         $0x000001c0, BX
 	ADDQ         $0x07, R8
 	CMPQ         R8, $0x46
 	JB           deeper
@@ -5967,14 +9478,16 @@ decided:
 	ADDQ      $0x04, DI
 	DECQ      16(SP)
 	JNZ       site
+	MOVQ      BX, 24(SP)
 
-done:
+short:
 	MOVQ sites+32(FP), AX
+	MOVQ 24(SP), CX
 	SUBQ 16(SP), AX
 	MOVQ AX, done+72(FP)
 	MOVQ planes+56(FP), AX
-	SUBQ AX, SI
-	MOVQ SI, used+80(FP)
+	SUBQ AX, CX
+	MOVQ CX, used+80(FP)
 	VZEROUPPER
 	RET
 

@@ -3,7 +3,16 @@
 package bitslice
 
 //go:noescape
-func drawAVX2(below *uint64, ties *uint64, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
+func drawVAES2(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, rounds *byte, hi uint64, lo uint64) (used int)
+
+//go:noescape
+func drawVAES3(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, rounds *byte, hi uint64, lo uint64) (used int)
+
+//go:noescape
+func drawVAES5(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, rounds *byte, hi uint64, lo uint64) (used int)
+
+//go:noescape
+func drawAVX2(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
 
 //go:noescape
 func chooseAVX2(out *uint64, base *uint64, classes *uint64, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
@@ -57,7 +66,7 @@ func update8AVX2(out *uint64, same *uint64, other *uint64, below *uint64, links 
 func gaps8AVX2(classes *uint64, path *uint64, same *uint64, other *uint64, next *uint64, links *uint32, sites int, side int)
 
 //go:noescape
-func drawAVX512(below *uint64, ties *uint64, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
+func drawAVX512(below *uint64, ties *uint64, compared int, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)
 
 //go:noescape
 func chooseAVX512(out *uint64, base *uint64, classes *uint64, rules *uint32, sites int, thresholds *uint64, k int, planes *byte, room int) (done int, used int)

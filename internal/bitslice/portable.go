@@ -2,28 +2,35 @@ package bitslice
 
 import "encoding/binary"
 
-// The loops over a vector's eight words are written out, because the compiler
-// would otherwise keep them in memory.
+// Loops over a few words are written out, because the compiler would otherwise
+// keep their variables in memory.
 
-func word(plane *[planeBytes]byte, w int) uint64 { return binary.LittleEndian.Uint64(plane[8*w:]) }
+// halfPlanes is two groups of planes, from the middle of a plane if need be.
+type halfPlanes = [2*group*planeBytes + planeBytes/2]byte
 
-// exceeds compares the number in the given planes with the top bits of t. It
-// returns the lanes in which the number is greater, and, if orEqual is all
-// ones, those in which it is equal.
-func exceeds(out *Vec, planes []byte, t, orEqual uint64) {
-	a, b, c, d, e, f, g, h := orEqual, orEqual, orEqual, orEqual, orEqual, orEqual, orEqual, orEqual
-	t >>= 64 - len(planes)/planeBytes
-	for end := len(planes); end >= planeBytes; end, t = end-planeBytes, t>>1 {
-		u := (*[planeBytes]byte)(planes[end-planeBytes : end])
+// compareAll compares planes from to to-1 with the same bits of t. It sets the
+// lanes that are less, and those that are tied.
+func compareAll(less, tied *Vec, planes []byte, from, to uint, t uint64) {
+	compareHalf((*[4]uint64)(less[:4]), (*[4]uint64)(tied[:4]), (*halfPlanes)(planes), from, to, t)
+	compareHalf((*[4]uint64)(less[4:]), (*[4]uint64)(tied[4:]), (*halfPlanes)(planes[32:]), from, to, t)
+}
+
+func compareHalf(less, tied *[4]uint64, planes *halfPlanes, from, to uint, t uint64) {
+	// From the lowest bit up: lanes in which U >= t so far, and in which U > t.
+	a, b, c, d := ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)
+	var e, f, g, h uint64
+	t >>= 64 - to
+	for at := (to - 1) * planeBytes; at < 2*group*planeBytes && at >= from*planeBytes; at, t = at-planeBytes, t>>1 {
+		le, u := binary.LittleEndian, (*[32]byte)(planes[at:at+32])
 		if t&1 != 0 {
-			a, b, c, d = a&word(u, 0), b&word(u, 1), c&word(u, 2), d&word(u, 3)
-			e, f, g, h = e&word(u, 4), f&word(u, 5), g&word(u, 6), h&word(u, 7)
+			a, e, b, f = a&le.Uint64(u[:]), e&le.Uint64(u[:]), b&le.Uint64(u[8:]), f&le.Uint64(u[8:])
+			c, g, d, h = c&le.Uint64(u[16:]), g&le.Uint64(u[16:]), d&le.Uint64(u[24:]), h&le.Uint64(u[24:])
 		} else {
-			a, b, c, d = a|word(u, 0), b|word(u, 1), c|word(u, 2), d|word(u, 3)
-			e, f, g, h = e|word(u, 4), f|word(u, 5), g|word(u, 6), h|word(u, 7)
+			a, e, b, f = a|le.Uint64(u[:]), e|le.Uint64(u[:]), b|le.Uint64(u[8:]), f|le.Uint64(u[8:])
+			c, g, d, h = c|le.Uint64(u[16:]), g|le.Uint64(u[16:]), d|le.Uint64(u[24:]), h|le.Uint64(u[24:])
 		}
 	}
-	out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = a, b, c, d, e, f, g, h
+	*less, *tied = [4]uint64{^a, ^b, ^c, ^d}, [4]uint64{a ^ e, b ^ f, c ^ g, d ^ h}
 }
 
 // untie decides the tied lanes of word w against threshold t, from plane depth
@@ -40,43 +47,76 @@ func untie(planes []byte, w, depth int, t, tied uint64) (less uint64, reached in
 }
 
 func drawPortable(below []Vec, rules []uint32, t Thresholds, planes []byte) (done, used int) {
-	const opening = 2 * group
+	compared, from := t.compared(), uint(0)
+	if compared < t.Width {
+		from = 1
+	}
 	for ; done < len(rules) && len(planes)-used >= maxPlanes*planeBytes; done++ {
-		site, depth := planes[used:], opening
-		for k, threshold := range t.row(rules[done]) {
-			var atLeast, above Vec
-			exceeds(&atLeast, site[:opening*planeBytes], threshold, ^uint64(0))
-			exceeds(&above, site[:opening*planeBytes], threshold, 0)
-			out := &below[done*t.Width+k]
-			for w := range out {
-				out[w] = ^atLeast[w]
-				if tied := atLeast[w] ^ above[w]; tied != 0 {
-					less, reached := untie(site, w, opening, threshold, tied)
-					out[w], depth = out[w]|less, max(depth, reached)
-				}
+		site, out, depth := planes[used:], below[done*t.Width:][:t.Width], 2*group
+		for k, threshold := range t.row(rules[done])[:compared] {
+			var tied Vec
+			compareAll(&out[k], &tied, site, from, 2*group, threshold)
+			if tied.Empty() {
+				continue
 			}
+			for w := range tied {
+				less, reached := untie(site, w, 2*group, threshold, tied[w])
+				out[k][w], depth = out[k][w]|less, max(depth, reached)
+			}
+		}
+		if compared < t.Width {
+			mirror(out, (*[planeBytes]byte)(site))
 		}
 		used += depth * planeBytes
 	}
 	return done, used
 }
 
+// mirror turns comparisons without the top plane into a whole row of results.
+func mirror(out []Vec, plane *[planeBytes]byte) {
+	var top Vec
+	for w := range top {
+		top[w] = binary.LittleEndian.Uint64(plane[8*w:])
+		out[len(out)/2][w] = ^top[w]
+	}
+	for k := range len(out) / 2 {
+		low, high := &out[k], &out[len(out)-1-k]
+		for w := range top {
+			low[w], high[w] = low[w]&^top[w], ^(low[w] & top[w])
+		}
+	}
+}
+
 func choosePortable(out, base, classes []Vec, rules []uint32, t Thresholds, planes []byte) (done, used int) {
 	for ; done < len(rules) && len(planes)-used >= maxPlanes*planeBytes; done++ {
 		site, depth := classes[done*(t.Width+1):], 0
-		for w, union := range &site[0] {
-			result := base[done][w]
-			for k, row := 0, t.row(rules[done]); union != 0; k++ {
-				if members := site[k+1][w]; members != 0 {
-					less, reached := untie(planes[used:], w, 0, row[k], members)
-					result, depth, union = result^less, max(depth, reached), union&^members
-				}
+		var flipped, less, tied Vec
+		for k, threshold := range t.row(rules[done]) {
+			members := &site[k+1]
+			if !meet(members, &site[0]) {
+				continue
 			}
-			out[done][w] = result
+			compareAll(&less, &tied, planes[used:], 0, group, threshold)
+			orAnd(&flipped, &less, members)
+			if depth = max(depth, group); !meet(members, &tied) {
+				continue
+			}
+			for w := range tied {
+				less, reached := untie(planes[used:], w, group, threshold, tied[w]&members[w])
+				flipped[w], depth = flipped[w]|less, max(depth, reached)
+			}
+		}
+		for w := range flipped {
+			out[done][w] = base[done][w] ^ flipped[w]
 		}
 		used += depth * planeBytes
 	}
 	return done, used
+}
+
+// meet reports whether a and b have a lane in common.
+func meet(a, b *Vec) bool {
+	return a[0]&b[0]|a[1]&b[1]|a[2]&b[2]|a[3]&b[3]|a[4]&b[4]|a[5]&b[5]|a[6]&b[6]|a[7]&b[7] != 0
 }
 
 // orAnd sets acc |= a & b.
@@ -85,36 +125,90 @@ func orAnd(acc, a, b *Vec) {
 	acc[4], acc[5], acc[6], acc[7] = acc[4]|a[4]&b[4], acc[5]|a[5]&b[5], acc[6]|a[6]&b[6], acc[7]|a[7]&b[7]
 }
 
+// A reading is a link's vector, and all ones if it is to be complemented.
+type reading struct {
+	vec  *Vec
+	flip uint64
+}
+
+var none Vec
+
+func read(same, other []Vec, link Link) reading {
+	if link&1 != 0 {
+		return reading{&other[link>>1], ^uint64(0)}
+	}
+	return reading{&same[link>>1], 0}
+}
+
+// sort4 returns the lanes in which at least one, two, three and four of its
+// arguments are set.
+func sort4(a, b, c, d uint64) (one, two, three, four uint64) {
+	a, b, c, d = a|b, a&b, c|d, c&d
+	return a | c, a&c | b | d, a & c & (b | d), b & d
+}
+
+// firstFour reads up to four links; those that are missing read as clear.
+func firstFour(same, other []Vec, links []Link) (r [4]reading) {
+	for j := range r {
+		if r[j].vec = &none; j < len(links) {
+			r[j] = read(same, other, links[j])
+		}
+	}
+	return r
+}
+
 // A tally holds at k the lanes in which at least k links are set.
 type tally [MaxDegree + 2]Vec
 
 func (t *tally) count(same, other []Vec, links []Link, invert bool) {
-	t[0] = Ones
-	clear(t[1 : len(links)+2])
-	var complement Vec
-	for j, link := range links {
-		x, negated := &same[link>>1], link&1 != 0
-		if negated {
-			x = &other[link>>1]
+	var flip uint64
+	if invert {
+		flip = ^flip
+	}
+	r := firstFour(same, other, links)
+	for j := range min(len(links), 4) {
+		r[j].flip ^= flip
+	}
+	for w := range none {
+		t[0][w] = ^uint64(0)
+		t[1][w], t[2][w], t[3][w], t[4][w] = sort4(r[0].vec[w]^r[0].flip, r[1].vec[w]^r[1].flip, r[2].vec[w]^r[2].flip, r[3].vec[w]^r[3].flip)
+	}
+	t[5] = none
+	for j := 4; j < len(links); j++ {
+		var x Vec
+		next := read(same, other, links[j])
+		for w := range x {
+			x[w] = next.vec[w] ^ next.flip ^ flip
 		}
-		if negated != invert {
-			complement = Ones.Without(*x)
-			x = &complement
-		}
+		t[j+2] = none
 		for k := j + 1; k > 0; k-- {
-			orAnd(&t[k], &t[k-1], x)
+			orAnd(&t[k], &t[k-1], &x)
 		}
 	}
+}
+
+// square reports whether a site has four links and none is negated. Such sites
+// are common enough to be worth code without inner loops.
+func square(links []Link) bool {
+	return len(links) == 4 && (links[0]|links[1]|links[2]|links[3])&1 == 0
 }
 
 func updatePortable(out, same, other, below []Vec, links []Link, degree int) {
 	var atLeast tally
 	for i := range out {
-		atLeast.count(same, other, links[i*degree:][:degree], false)
-		site := below[i*(degree+1):][:degree+1]
-		out[i] = site[0]
+		spins, site, own := &out[i], below[i*(degree+1):][:degree+1], links[i*degree:][:degree]
+		if square(own) {
+			a, b, c, d, under := &same[own[0]>>1], &same[own[1]>>1], &same[own[2]>>1], &same[own[3]>>1], (*[5]Vec)(site)
+			for w := range spins {
+				one, two, three, four := sort4(a[w], b[w], c[w], d[w])
+				spins[w] = under[0][w] | under[1][w]&one | under[2][w]&two | under[3][w]&three | under[4][w]&four
+			}
+			continue
+		}
+		atLeast.count(same, other, own, false)
+		*spins = site[0]
 		for k := 1; k < len(site); k++ {
-			orAnd(&out[i], &atLeast[k], &site[k])
+			orAnd(spins, &atLeast[k], &site[k])
 		}
 	}
 }
@@ -122,12 +216,17 @@ func updatePortable(out, same, other, below []Vec, links []Link, degree int) {
 func gapsPortable(classes, path, same, other, next []Vec, links []Link, degree int, invert bool) {
 	var onPath, onBound tally
 	size := Classes(degree) + 1
-	clear(classes[:len(next)*size])
 	for i := range next {
 		site, own := classes[i*size:][:size], links[i*degree:][:degree]
 		if agree(path, same, other, own) {
+			clear(site)
 			continue
 		}
+		if square(own) && !invert {
+			gapsSquare((*[11]Vec)(site), path, same, &next[i], own)
+			continue
+		}
+		site[0] = none
 		onPath.count(path, path, own, invert)
 		onBound.count(same, other, own, invert)
 		for w, wanted := range &next[i] {
@@ -142,6 +241,25 @@ func gapsPortable(classes, path, same, other, next []Vec, links []Link, degree i
 				}
 			}
 		}
+	}
+}
+
+func gapsSquare(site *[11]Vec, path, bound []Vec, next *Vec, links []Link) {
+	var counts [4]Vec
+	a, b, c, d := &path[links[0]>>1], &path[links[1]>>1], &path[links[2]>>1], &path[links[3]>>1]
+	for w, set := range next {
+		one, two, three, four := sort4(a[w], b[w], c[w], d[w])
+		counts[0][w], counts[1][w], counts[2][w], counts[3][w] = ^set&^one, ^set&(one^two), ^set&(two^three), ^set&(three^four)
+	}
+	a, b, c, d = &bound[links[0]>>1], &bound[links[1]>>1], &bound[links[2]>>1], &bound[links[3]>>1]
+	for w := range next {
+		one, two, three, four := sort4(a[w], b[w], c[w], d[w])
+		at0, at1, at2, at3 := counts[0][w], counts[1][w], counts[2][w], counts[3][w]
+		site[0][w] = at0&one | at1&two | at2&three | at3&four
+		one, two, three = one^two, two^three, three^four
+		site[1][w], site[2][w], site[3][w], site[4][w] = at0&one, at0&two, at0&three, at0&four
+		site[5][w], site[6][w], site[7][w] = at1&two, at1&three, at1&four
+		site[8][w], site[9][w], site[10][w] = at2&three, at2&four, at3&four
 	}
 }
 

@@ -132,20 +132,20 @@ GLOBL counts<>(SB), RODATA|NOPTR, $80
 TEXT ·fillAVX2(SB), NOSPLIT, $16-40
 	MOVQ           dst+0(FP), AX
 	MOVQ           n+8(FP), CX
-	MOVQ           rounds+16(FP), DX
-	MOVQ           lo+32(FP), BX
-	VMOVQ          BX, X0
-	MOVQ           hi+24(FP), BX
-	VPINSRQ        $0x01, BX, X0, X0
+	MOVQ           lo+32(FP), DX
+	VMOVQ          DX, X0
+	MOVQ           hi+24(FP), DX
+	VPINSRQ        $0x01, DX, X0, X0
 	VMOVDQU        X0, (SP)
 	VBROADCASTI128 (SP), Y0
+	VPADDQ         counts<>+0(SB), Y0, Y0
 	VBROADCASTI128 counts<>+32(SB), Y1
 	VBROADCASTI128 reverseBytes<>+0(SB), Y2
-	VPADDQ         counts<>+0(SB), Y0, Y0
 
 many:
 	CMPQ           CX, $0x00000100
 	JL             few
+	MOVQ           rounds+16(FP), DX
 	VBROADCASTI128 (DX), Y3
 	VPSHUFB        Y2, Y0, Y4
 	VPADDQ         Y1, Y0, Y0
@@ -254,20 +254,20 @@ many:
 	VAESENC        Y3, Y11, Y11
 	VBROADCASTI128 160(DX), Y3
 	VAESENCLAST    Y3, Y4, Y4
-	VMOVDQU        Y4, (AX)
 	VAESENCLAST    Y3, Y5, Y5
-	VMOVDQU        Y5, 32(AX)
 	VAESENCLAST    Y3, Y6, Y6
-	VMOVDQU        Y6, 64(AX)
 	VAESENCLAST    Y3, Y7, Y7
-	VMOVDQU        Y7, 96(AX)
 	VAESENCLAST    Y3, Y8, Y8
-	VMOVDQU        Y8, 128(AX)
 	VAESENCLAST    Y3, Y9, Y9
-	VMOVDQU        Y9, 160(AX)
 	VAESENCLAST    Y3, Y10, Y10
-	VMOVDQU        Y10, 192(AX)
 	VAESENCLAST    Y3, Y11, Y11
+	VMOVDQU        Y4, (AX)
+	VMOVDQU        Y5, 32(AX)
+	VMOVDQU        Y6, 64(AX)
+	VMOVDQU        Y7, 96(AX)
+	VMOVDQU        Y8, 128(AX)
+	VMOVDQU        Y9, 160(AX)
+	VMOVDQU        Y10, 192(AX)
 	VMOVDQU        Y11, 224(AX)
 	ADDQ           $0x00000100, AX
 	SUBQ           $0x00000100, CX
@@ -276,6 +276,7 @@ many:
 few:
 	CMPQ           CX, $0x00000040
 	JL             done
+	MOVQ           rounds+16(FP), DX
 	VBROADCASTI128 (DX), Y3
 	VPSHUFB        Y2, Y0, Y4
 	VPADDQ         Y1, Y0, Y0
@@ -312,8 +313,8 @@ few:
 	VAESENC        Y3, Y5, Y5
 	VBROADCASTI128 160(DX), Y3
 	VAESENCLAST    Y3, Y4, Y4
-	VMOVDQU        Y4, (AX)
 	VAESENCLAST    Y3, Y5, Y5
+	VMOVDQU        Y4, (AX)
 	VMOVDQU        Y5, 32(AX)
 	ADDQ           $0x00000040, AX
 	SUBQ           $0x00000040, CX
@@ -328,20 +329,20 @@ done:
 TEXT ·fillAVX512(SB), NOSPLIT, $16-40
 	MOVQ            dst+0(FP), AX
 	MOVQ            n+8(FP), CX
-	MOVQ            rounds+16(FP), DX
-	MOVQ            lo+32(FP), BX
-	VMOVQ           BX, X0
-	MOVQ            hi+24(FP), BX
-	VPINSRQ         $0x01, BX, X0, X0
+	MOVQ            lo+32(FP), DX
+	VMOVQ           DX, X0
+	MOVQ            hi+24(FP), DX
+	VPINSRQ         $0x01, DX, X0, X0
 	VMOVDQU         X0, (SP)
 	VBROADCASTI32X4 (SP), Z0
+	VPADDQ          counts<>+0(SB), Z0, Z0
 	VBROADCASTI32X4 counts<>+64(SB), Z1
 	VBROADCASTI32X4 reverseBytes<>+0(SB), Z2
-	VPADDQ          counts<>+0(SB), Z0, Z0
 
 many:
 	CMPQ            CX, $0x00000200
 	JL              few
+	MOVQ            rounds+16(FP), DX
 	VBROADCASTI32X4 (DX), Z3
 	VPSHUFB         Z2, Z0, Z4
 	VPADDQ          Z1, Z0, Z0
@@ -450,20 +451,20 @@ many:
 	VAESENC         Z3, Z11, Z11
 	VBROADCASTI32X4 160(DX), Z3
 	VAESENCLAST     Z3, Z4, Z4
-	VMOVDQU64       Z4, (AX)
 	VAESENCLAST     Z3, Z5, Z5
-	VMOVDQU64       Z5, 64(AX)
 	VAESENCLAST     Z3, Z6, Z6
-	VMOVDQU64       Z6, 128(AX)
 	VAESENCLAST     Z3, Z7, Z7
-	VMOVDQU64       Z7, 192(AX)
 	VAESENCLAST     Z3, Z8, Z8
-	VMOVDQU64       Z8, 256(AX)
 	VAESENCLAST     Z3, Z9, Z9
-	VMOVDQU64       Z9, 320(AX)
 	VAESENCLAST     Z3, Z10, Z10
-	VMOVDQU64       Z10, 384(AX)
 	VAESENCLAST     Z3, Z11, Z11
+	VMOVDQU64       Z4, (AX)
+	VMOVDQU64       Z5, 64(AX)
+	VMOVDQU64       Z6, 128(AX)
+	VMOVDQU64       Z7, 192(AX)
+	VMOVDQU64       Z8, 256(AX)
+	VMOVDQU64       Z9, 320(AX)
+	VMOVDQU64       Z10, 384(AX)
 	VMOVDQU64       Z11, 448(AX)
 	ADDQ            $0x00000200, AX
 	SUBQ            $0x00000200, CX
@@ -472,6 +473,7 @@ many:
 few:
 	CMPQ            CX, $0x00000040
 	JL              done
+	MOVQ            rounds+16(FP), DX
 	VBROADCASTI32X4 (DX), Z3
 	VPSHUFB         Z2, Z0, Z4
 	VPADDQ          Z1, Z0, Z0

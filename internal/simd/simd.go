@@ -40,9 +40,9 @@ var Active = func() Level {
 // Best returns the highest level that this processor has.
 func Best() Level {
 	switch {
-	case cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI2, cpuid.AVX512F, cpuid.AVX512BW):
+	case cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI2, cpuid.FMA3, cpuid.AVX512F, cpuid.AVX512BW):
 		return AVX512
-	case cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI2):
+	case cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI2, cpuid.FMA3):
 		return AVX2
 	}
 	return Off

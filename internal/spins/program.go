@@ -66,8 +66,8 @@ type run struct {
 	links            []bitslice.Link
 }
 
-// maxRun keeps a run's randomness within the processor's fastest cache.
-const maxRun = 16
+// maxRun keeps a run's scratch vectors within the processor's fastest cache.
+const maxRun = 32
 
 func (p *program) folded() bool { return p.period < p.nodes }
 
@@ -143,7 +143,7 @@ func (p *program) classify(ctx context.Context, s *System) []kind {
 	return kinds
 }
 
-// worthwhile reports whether so many vector operations beat a tabled sweep.
+// worthwhile reports whether so many vector operations beat a weighted sweep.
 func (p *program) worthwhile(operations int) bool { return !p.folded() || operations <= p.nodes/8 }
 
 // group makes the sites.

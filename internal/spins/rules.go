@@ -79,6 +79,8 @@ func (b *rulebook) add(r rule, stride int) uint32 {
 			t.lift[1].Values = append(t.lift[1].Values, lift(-odds(d-k), -odds(d-more)))
 		}
 	}
+	mirrored := d > 0 && r.bias == 0 && 2*r.offset+stride*d == 0 && detmath.LogisticThreshold(odds((d-1)/2)) < 1<<63
+	t.set.Mirrored = mirrored && (t.set.Mirrored || number == 0)
 	b.numbers[r], b.entries = number, b.entries+(d+1)*(d+1)
 	return number
 }

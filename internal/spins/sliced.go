@@ -36,10 +36,10 @@ func (c *sliced) Layout() sampler.Layout {
 func (c *sliced) nanos() (bound, fill float64) {
 	b, f := 100, 200
 	for _, ph := range c.phases {
-		b, f = b+20*len(ph.pieces), f+40*len(ph.pieces)
+		b, f = b+30*len(ph.pieces), f+60*len(ph.pieces)
 		for _, r := range ph.runs {
 			b += len(r.rules) * (22 + 4*r.degree)
-			f += len(r.rules) * (36 + 4*r.degree + bitslice.Classes(r.degree)*(2-int(bit(c.monotone))))
+			f += len(r.rules) * (60 + 4*r.degree + 2*bitslice.Classes(r.degree)*(2-int(bit(c.monotone))))
 		}
 	}
 	if c.Layout().StateBytes > sampler.PathMemory/64 {
@@ -97,7 +97,10 @@ func (c *sliced) Bound(b *slicedBound, r *sampler.Rand) {
 	for _, ph := range c.phases {
 		ph.gather(b.upper, b.lower)
 		for _, run := range ph.runs {
-			bitslice.Draw(c.scratch, run.rules, c.tables[run.degree].set, r)
+			if r.Abandoned() {
+				return
+			}
+			bitslice.Draw(c.scratch, run.rules, c.tables[run.degree].set, r.Keystream())
 			bitslice.Update(b.upper[run.from:run.to], b.upper, b.lower, c.scratch, run.links, run.degree)
 			bitslice.Update(b.lower[run.from:run.to], b.lower, b.upper, c.scratch, run.links, run.degree)
 		}
@@ -113,16 +116,35 @@ func (c *sliced) Start(x *slicedState) {
 	}
 }
 
+// midSweep returns a state that holds the colours done so far as in after, and
+// the rest as in before. With two colours each phase reads just one of those.
+// With more, the caller keeps such a state in mixed.
+func (c *sliced) midSweep(done int, before, after, mixed slicedState) slicedState {
+	switch {
+	case len(c.phases) > 2:
+		if done == 0 {
+			copy(mixed, before)
+		}
+		return mixed
+	case done == 0:
+		return before
+	}
+	return after
+}
+
 // Reverse takes the colours in the opposite order: each update is reversible,
 // but a sweep is not.
 func (c *sliced) Reverse(later, earlier *slicedState, r *sampler.Rand) {
-	x := c.allocate(earlier)
-	copy(x, *later)
-	for _, ph := range slices.Backward(c.phases) {
+	out := c.allocate(earlier)
+	for i, ph := range slices.Backward(c.phases) {
+		x := c.midSweep(len(c.phases)-1-i, *later, out, out)
 		ph.gather(x)
 		for _, run := range ph.runs {
-			bitslice.Draw(c.scratch, run.rules, c.tables[run.degree].set, r)
-			bitslice.Update(x[run.from:run.to], x, x, c.scratch, run.links, run.degree)
+			if r.Abandoned() {
+				return
+			}
+			bitslice.Draw(c.scratch, run.rules, c.tables[run.degree].set, r.Keystream())
+			bitslice.Update(out[run.from:run.to], x, x, c.scratch, run.links, run.degree)
 		}
 	}
 }
@@ -131,21 +153,26 @@ func (c *sliced) Reverse(later, earlier *slicedState, r *sampler.Rand) {
 // is cleared, so is the lower bound, and the upper is set with the chance that
 // lift gives; where it is set, the other way round.
 func (c *sliced) Impute(b *slicedBound, earlier, later *slicedState, r *sampler.Rand) {
-	copy(c.allocate(&b.path), *earlier)
 	bounds := [2]slicedState{b.upper, b.lower}
-	for _, ph := range c.phases {
-		ph.gather(b.path, b.upper, b.lower)
+	for i, ph := range c.phases {
+		path := c.midSweep(i, *earlier, *later, c.allocate(&b.path))
+		ph.gather(path, b.upper, b.lower)
 		for _, run := range ph.runs {
+			if r.Abandoned() {
+				return
+			}
 			next := (*later)[run.from:run.to]
 			for side, bound := range bounds {
 				if out := bound[run.from:run.to]; run.degree == 0 || !c.tracks(run.bottom, side == 1) {
 					copy(out, next)
 				} else {
-					bitslice.Gaps(c.scratch, b.path, bound, bounds[1-side], next, run.links, run.degree, side == 1)
-					bitslice.Choose(out, next, c.scratch, run.rules, c.tables[run.degree].lift[side], r)
+					bitslice.Gaps(c.scratch, path, bound, bounds[1-side], next, run.links, run.degree, side == 1)
+					bitslice.Choose(out, next, c.scratch, run.rules, c.tables[run.degree].lift[side], r.Keystream())
 				}
 			}
-			copy(b.path[run.from:], next)
+			if len(c.phases) > 2 {
+				copy(path[run.from:], next)
+			}
 		}
 	}
 }

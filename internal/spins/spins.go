@@ -7,8 +7,9 @@
 // makes every coupling positive the chain is monotone, and the bound is then
 // exactly its top and bottom trajectories.
 //
-// There are two implementations. A sliced chain uses the vector kernels, and
-// needs the couplings at each node to be of one size. A tabled chain takes any.
+// There are two implementations. A sliced chain counts neighbours in 512 lanes,
+// and needs the couplings at each node to be of one size. A weighted chain sums
+// any couplings, in 64 lanes.
 package spins
 
 import (
@@ -52,11 +53,11 @@ func (s *System) Methods(ctx context.Context, measure Measure) ([]models.Method,
 	if p := compile(ctx, s, o); p != nil {
 		return methods(name+", bit-sliced", measure, func() chain[slicedState, slicedBound] { return newSliced(p) }), nil
 	}
-	t := tabulate(ctx, s, o)
+	n := newNetwork(ctx, s, o)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return methods(name, measure, func() chain[tabledState, tabledBound] { return &tabled{tables: t} }), nil
+	return methods(name+", weighted", measure, func() chain[weightedState, weightedBound] { return &weighted{network: n} }), nil
 }
 
 // chain is what the two implementations have in common.

@@ -2,6 +2,7 @@ package sampler
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 )
 
@@ -31,7 +32,7 @@ func TuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream S
 	s := newSession(ctx, stream, limit, layout, new(Rand))
 	var bound B
 	var times, waits []uint64 // for a lane to coalesce; for work on it to end
-	for effort := uint64(0); len(waits) == 0 || len(waits) < enough && effort < pilotSteps; {
+	for effort := uint64(0); len(times) < 4 || len(waits) < enough && effort < pilotSteps; {
 		run, pending := s.fresh(), FirstLanes(layout.lanes())
 		chain.Forget(&bound, pending)
 		var t, steps uint64
@@ -58,17 +59,37 @@ func TuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream S
 			waits = times
 		}
 	}
-	tuning := cheapest(waits)
 	slices.Sort(times)
-	tuning.Usual = times[len(times)*7/8]
+	tail := times[len(times)*7/8:]
+	tuning := cheapest(waits)
+	if len(waits) < few && len(tail) >= few {
+		tuning = extrapolate(tail, layout.lanes())
+	}
+	tuning.Usual = tail[0]
 	return tuning, nil
+}
+
+// few is the least number of observations that say something of a tail.
+const few = 32
+
+// extrapolate chooses the first block for lanes in lockstep from the slowest
+// eighth of their times. These fall off exponentially, and the best block leaves
+// some lane behind about one time in fifty.
+func extrapolate(tail []uint64, lanes int) Tuning {
+	var excess uint64
+	for _, t := range tail {
+		excess += t - tail[0]
+	}
+	halvings := uint64(bits.Len(uint(50 * lanes / 8)))
+	first := tail[0] + 1 + (7*halvings*excess)/uint64(10*len(tail)) // ln 2 is 0.7
+	return Tuning{First: first, Transitions: 1.06 * float64(first)}
 }
 
 // cheapest returns the first block with the least mean cost over the waits.
 func cheapest(waits []uint64) (best Tuning) {
 	for _, first := range waits {
-		if len(waits) < 32 {
-			first += first / 8 // Few observations say little of the tail.
+		if len(waits) < few {
+			first += first / 8
 		}
 		var total uint64
 		for _, wait := range waits {

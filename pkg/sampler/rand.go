@@ -1,6 +1,7 @@
 package sampler
 
 import (
+	"context"
 	"encoding/binary"
 	"math/bits"
 
@@ -11,54 +12,28 @@ import (
 // little as it likes: other transitions are not affected. Rand is a
 // math/rand/v2 Source.
 type Rand struct {
-	key    *keystream.Key
-	hi, lo uint64 // the counter of the block that follows buf
-	buf    []byte
-	next   int // the first unread byte of buf
+	reader keystream.Reader
+	ctx    context.Context
 }
-
-// readAhead keeps the buffer within the processor's fastest cache.
-const readAhead = 16 << 10
 
 func (r *Rand) seek(s Stream, run, time uint64) {
 	if run>>runBits != 0 || time>>timeBits != 0 {
 		panic("sampler: the stream is used up")
 	}
-	r.key, r.hi, r.lo = s.key, run<<(64-runBits)|time>>(64-positionBits), time<<positionBits
-	r.buf, r.next = r.buf[:0], 0
+	r.reader.Reset(s.key, run<<(64-runBits)|time>>(64-positionBits), time<<positionBits)
 }
 
-// Peek returns at least n unread bytes, valid until the next call. With
-// [Rand.Skip] it lets vector code read randomness in place. How many bytes
-// come beyond n is not fixed, and must not affect a result.
-func (r *Rand) Peek(n int) []byte {
-	if len(r.buf)-r.next < n {
-		r.refill(n)
-	}
-	return r.buf[r.next:]
-}
+// Keystream is for the vector kernels of this module.
+func (r *Rand) Keystream() *keystream.Reader { return &r.reader }
 
-// Skip marks as read the first n bytes that [Rand.Peek] returned.
-func (r *Rand) Skip(n int) { r.next += n }
-
-func (r *Rand) refill(n int) {
-	const granule = keystream.Granule
-	kept := r.buf[r.next&^(granule-1):]
-	r.next &= granule - 1
-	size := max((r.next+n+granule-1)&^(granule-1), min(2*len(r.buf), readAhead))
-	if size > cap(r.buf) {
-		r.buf = make([]byte, 1<<bits.Len(uint(size-1))) // Powers of two are allocated aligned.
-	}
-	r.buf = r.buf[:size]
-	fresh := r.buf[copy(r.buf, kept):]
-	r.key.Fill(fresh, r.hi, r.lo)
-	r.lo += uint64(len(fresh) / 16)
-}
+// Abandoned reports whether sampling has been cancelled. A long transition
+// should ask now and then, and may then return at once in any state.
+func (r *Rand) Abandoned() bool { return r.ctx != nil && r.ctx.Err() != nil }
 
 // Uint64 returns 64 uniform bits.
 func (r *Rand) Uint64() uint64 {
-	u := binary.LittleEndian.Uint64(r.Peek(8))
-	r.next += 8
+	u := binary.LittleEndian.Uint64(r.reader.Peek(8))
+	r.reader.Skip(8)
 	return u
 }
 

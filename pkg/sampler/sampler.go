@@ -64,6 +64,7 @@ func newSession(ctx context.Context, stream Stream, limit Limit, layout Layout, 
 	if limit.Steps == 0 || limit.Steps > MaxSteps {
 		limit.Steps = MaxSteps
 	}
+	r.ctx = ctx
 	return &session{ctx: ctx, stream: stream, rand: r, limit: limit, updates: layout.updates()}
 }
 

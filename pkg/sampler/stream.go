@@ -17,8 +17,8 @@ type Stream struct{ key *keystream.Key }
 
 const (
 	runBits      = 44
-	timeBits     = 48
-	positionBits = 128 - runBits - timeBits
+	timeBits     = 128 - runBits - positionBits
+	positionBits = keystream.SequenceBits
 )
 
 // NewStream returns the stream for a seed, a purpose such as "sample" or
