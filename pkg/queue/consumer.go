@@ -1,0 +1,81 @@
+package queue
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	// ackWait is how long a job waits for a worker that took it and then fell
+	// silent before claiming it in the store.
+	ackWait = 3 * time.Second
+	// pullWait bounds a single pull, so that a wiped server is soon noticed.
+	pullWait = 2 * time.Second
+)
+
+// A Consumer takes the jobs of one topic, sharing them with all other consumers
+// of it. It is not safe for concurrent use.
+type Consumer struct {
+	queue    *Queue
+	topic    Topic
+	consumer jetstream.Consumer // nil if it may be gone from the server
+}
+
+// Consumer returns a consumer of a topic.
+func (q *Queue) Consumer(topic Topic) *Consumer { return &Consumer{queue: q, topic: topic} }
+
+// A Delivery is a job that is held for a few seconds, until it is accepted or
+// handed back. If neither gets through, the job is delivered again.
+type Delivery struct {
+	Job
+	message jetstream.Msg
+}
+
+// Accept takes the job off the queue.
+func (d Delivery) Accept() { _ = d.message.Ack() }
+
+// HandBack offers the job to any worker again, after a delay.
+func (d Delivery) HandBack(delay time.Duration) { _ = d.message.NakWithDelay(delay) }
+
+// Next waits for one job. It fetches nothing ahead, so call it only when the job
+// can start.
+func (c *Consumer) Next(ctx context.Context) (Delivery, error) {
+	for ctx.Err() == nil {
+		message, err := c.pull(ctx)
+		if err != nil {
+			c.consumer = nil
+			if errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded) {
+				continue
+			}
+			return Delivery{}, err
+		}
+		if job, err := parseSubject(message.Subject()); err == nil {
+			return Delivery{job, message}, nil
+		}
+		_ = message.Term() // It is no job.
+	}
+	return Delivery{}, ctx.Err()
+}
+
+func (c *Consumer) pull(ctx context.Context) (jetstream.Msg, error) {
+	ctx, cancel := context.WithTimeout(ctx, pullWait)
+	defer cancel()
+	if c.consumer == nil {
+		stream, err := c.queue.stream(ctx)
+		if err != nil {
+			return nil, err
+		}
+		c.consumer, err = stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+			Durable: c.topic.token(), FilterSubject: jobPrefix + c.topic.token() + ".>",
+			AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16,
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return c.consumer.Next(jetstream.FetchContext(ctx))
+}
