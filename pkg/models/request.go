@@ -41,6 +41,11 @@ type Request struct {
 	StatsOnly bool `json:"stats_only,omitempty" doc:"Keep the estimates and no samples."`
 }
 
+// RequestFields lists the names in a request's JSON.
+func RequestFields() []string {
+	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "stats_only"}
+}
+
 // ParseRequest reads a request's JSON, and checks all that does not depend on
 // its model.
 func ParseRequest(data []byte) (Request, error) {
@@ -51,8 +56,7 @@ func ParseRequest(data []byte) (Request, error) {
 	if err != nil {
 		return Request{}, err
 	}
-	fields, err := root.Fields("model", "params", "n", "seed", "algorithm",
-		"schedule", "first_block", "schedule_gamma", "max_steps", "stats_only")
+	fields, err := root.Fields(RequestFields()...)
 	if err != nil {
 		return Request{}, err
 	}

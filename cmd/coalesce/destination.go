@@ -1,0 +1,140 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// A destination is where a request's samples and its report go.
+type destination struct {
+	path, formatName string
+	quiet            bool
+	format           output.Format
+	header           client.Header // of what was written
+}
+
+func newDestination(flags *pflag.FlagSet) *destination {
+	d := new(destination)
+	flags.StringVarP(&d.path, "output", "o", "", "the `FILE` to write: .jsonl, .csv or .npy, or - for standard output (default: only the summary)")
+	flags.StringVar(&d.formatName, "format", "", "the `FORMAT`, if the file's ending does not say it")
+	flags.BoolVarP(&d.quiet, "quiet", "q", false, "show neither progress nor the summary")
+	return d
+}
+
+// check finds what is wrong with the destination before any work is done.
+func (d *destination) check() (err error) {
+	switch {
+	case d.path == "" && d.formatName != "":
+		return &models.InputError{Place: "--format", Cause: "there is no output", Hint: "add -o FILE, or -o - for standard output"}
+	case d.path == "":
+		return nil
+	case d.formatName != "":
+		d.format, err = output.Find("--format", d.formatName)
+	default:
+		d.format, err = output.ByEnding("-o", d.path)
+	}
+	if err != nil || d.path == "-" {
+		return err
+	}
+	if info, err := os.Stat(d.path); err == nil && info.IsDir() {
+		return &models.InputError{Place: "-o", Cause: models.Quote(d.path) + " is a directory", Hint: "name a file"}
+	}
+	if info, err := os.Stat(filepath.Dir(d.path)); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
+		return &models.InputError{Place: "-o", Cause: "there is no directory " + models.Quote(filepath.Dir(d.path)), Hint: "create it first"}
+	}
+	return nil
+}
+
+// follow shows a request's progress until its samples are written, or with no
+// output until it ends.
+func (d *destination) follow(ctx context.Context, s service, status client.Status, selection client.Selection) error {
+	stop := showProgress(ctx, s, status, d.quiet)
+	defer stop()
+	if d.path != "" {
+		return explain(d.write(ctx, s, status, selection))
+	}
+	for pause := time.Millisecond; !status.State.Ended() && !selection.Partial; pause = min(pause+pause/8, 100*time.Millisecond) {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pause):
+		}
+		var err error
+		if status, err = s.Status(ctx, status.ID); err != nil {
+			return err
+		}
+	}
+	if selection.Partial {
+		return nil
+	}
+	return status.Err()
+}
+
+// headed is a sink that notes its header.
+type headed struct {
+	client.Sink
+	header *client.Header
+}
+
+func (h headed) Begin(header client.Header) error {
+	*h.header = header
+	return h.Sink.Begin(header)
+}
+
+func (d *destination) write(ctx context.Context, s service, status client.Status, selection client.Selection) error {
+	file, err := output.Create(d.path)
+	if err != nil {
+		return err
+	}
+	defer file.Abandon()
+	if err := s.Samples(ctx, status.ID, selection, headed{d.format.New(file), &d.header}); err != nil {
+		return err
+	}
+	// A partial file is never without its mark, nor is a mark left on a whole one.
+	mark := d.path + ".partial"
+	if d.header.Partial {
+		warning := fmt.Sprintf("PARTIAL: only the first %d of the %d samples of request %s; what is finished of a run may be biased toward fast samples\n",
+			d.header.From+d.header.Count, status.N, status.ID)
+		if fmt.Fprint(os.Stderr, warning); file.Regular() {
+			if err := os.WriteFile(mark, []byte(warning), 0o666); err != nil {
+				return err
+			}
+		}
+	}
+	if err := file.Commit(); err != nil {
+		return err
+	}
+	if text, _ := os.ReadFile(mark); !d.header.Partial && file.Regular() && len(text) > 8 && string(text[:8]) == "PARTIAL:" {
+		return os.Remove(mark)
+	}
+	return nil
+}
+
+func explain(err error) error {
+	switch {
+	case errors.Is(err, output.ErrNoRoom), errors.Is(err, syscall.EFBIG):
+		return cli.Hinted(err, "free some space, write to another disk, or ask for fewer samples")
+	case errors.Is(err, syscall.EPIPE):
+		return cli.Hinted(err, "the reader stopped early; a smaller -n gives the same first samples")
+	case errors.Is(err, output.ErrWrite):
+		return cli.Hinted(err, "check that the directory can be written to")
+	}
+	return err
+}
+
+func interrupted(status client.Status) error {
+	return cli.Hinted(errors.New("interrupted"), fmt.Sprintf("--seed %d gives the same samples again", status.Seed))
+}

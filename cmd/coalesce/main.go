@@ -1,0 +1,61 @@
+// Coalesce draws exact samples, by itself or on a cluster.
+package main
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/internal/simd"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/builtin"
+)
+
+func main() {
+	registry := builtin.Models()
+	root := &cobra.Command{
+		Use:   "coalesce",
+		Short: "Draw independent samples from exactly the distribution asked for",
+		Long: `Coalesce draws independent samples from exactly the distribution asked for.
+
+Every flag can be set by a variable: COALESCE_MAX_STEPS for --max-steps.
+COALESCE_SIMD=off|avx2|avx512 caps the kernels used, and changes no sample.`,
+		Example: "  coalesce sample ising --grid 64x64 --periodic --beta 0.3 -n 10000 -o spins.npy",
+		Args:    cobra.ArbitraryArgs,
+		RunE: func(root *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return root.Help()
+			}
+			var names []string
+			for _, command := range root.Commands() {
+				names = append(names, command.Name())
+			}
+			return models.Unknown("", "command", args[0], names)
+		},
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: len(os.Args) > 1 && os.Args[1] != "" && os.Args[1][0] != '-'},
+	}
+	root.AddCommand(
+		sampleCommand(registry), submitCommand(registry), statusCommand(), fetchCommand(),
+		cancelCommand(), deleteCommand(), listCommand(), modelsCommand(registry), versionCommand(registry),
+	)
+	os.Exit(cli.Run(root))
+}
+
+func versionCommand(registry models.Registry) *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Show the version, the kernels in use and each sampler's version",
+		Args:  cli.Args(0, 0, ""),
+		Run: func(*cobra.Command, []string) {
+			fmt.Printf("coalesce %s, %s, %s/%s\nkernels: %s\n", cli.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, simd.Active)
+			for _, model := range registry {
+				fmt.Printf("sampler: %s %d\n", model.Name, model.Version)
+			}
+		},
+	}
+}
+
+func note(message string) { fmt.Fprintln(os.Stderr, "note:", cli.OneLine(message)) }

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+func modelsCommand(registry models.Registry) *cobra.Command {
+	command := &cobra.Command{Use: "models [MODEL]", Short: "List the models, or describe one", Args: cli.Args(0, 1, "")}
+	server := command.Flags().String("server", "", "the `URL` of a coordinator to ask (default: this program's models)")
+	asJSON := command.Flags().Bool("json", false, "print the descriptions as JSON")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		if *server != "" {
+			c, err := client.New(*server)
+			if err != nil {
+				return err
+			}
+			defer c.Close()
+			if registry, err = c.Models(command.Context()); err != nil {
+				return err
+			}
+		}
+		if len(args) > 0 {
+			model, err := registry.Find(args[0])
+			if err != nil {
+				return err
+			}
+			registry = models.Registry{model}
+		}
+		switch {
+		case *asJSON:
+			return printJSON(client.ModelList{Models: registry})
+		case len(args) > 0:
+			return describeModel(registry[0]).print(os.Stdout)
+		}
+		t := table{{"MODEL", "SUMMARY", "ALGORITHMS"}}
+		for _, model := range registry {
+			t.add(model.Name, model.Summary, strings.Join(model.Algorithms, ", "))
+		}
+		return t.print(os.Stdout)
+	}
+	return command
+}
+
+func describeModel(model models.Model) table {
+	t := table{
+		{model.Name, model.Summary}, {"law", "proportional to " + model.Law}, {"state", model.State},
+		{"algorithms", strings.Join(append([]string{models.Auto}, model.Algorithms...), ", ")},
+	}
+	for _, p := range model.Params {
+		help := strings.ReplaceAll(usage(p), "`", "")
+		if p.Kind == models.Graph {
+			help += ", or --grid 64x64 with or without --periodic"
+		}
+		if p.Required {
+			help += " (required)"
+		}
+		t.add("--"+p.Name, help)
+	}
+	return t
+}

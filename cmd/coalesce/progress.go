@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/pkg/client"
+)
+
+// A display shows progress on standard error: as a bar in a terminal, and
+// otherwise as a line now and then.
+type display struct {
+	bar             *progressbar.ProgressBar // nil outside a terminal
+	quiet           bool
+	started         time.Time
+	before          uint64 // samples that were finished at the start
+	nextLine        time.Duration
+	nextWarning     time.Duration
+	warnedOfWaiting bool
+}
+
+// showProgress reports on a request until stop is called.
+func showProgress(ctx context.Context, s service, status client.Status, quiet bool) (stop func()) {
+	d := &display{quiet: quiet, started: time.Now(), before: status.Completed, nextLine: time.Second}
+	every := 250 * time.Millisecond
+	if !quiet && term.IsTerminal(int(os.Stderr.Fd())) {
+		every = 100 * time.Millisecond
+		d.bar = progressbar.NewOptions64(int64(status.N),
+			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(24), progressbar.OptionSetPredictTime(false),
+			progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionSetRenderBlankState(true))
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var wg sync.WaitGroup
+	wg.Go(func() {
+		ticker := time.NewTicker(every)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				d.clear()
+				return
+			case <-ticker.C:
+			}
+			// Whatever reads the samples will meet any error, and report it.
+			if now, err := s.Status(ctx, status.ID); err == nil {
+				d.show(now)
+			}
+		}
+	})
+	return func() {
+		cancel()
+		wg.Wait()
+	}
+}
+
+// The bar's errors are failures to write to standard error, of which nobody can be told.
+func (d *display) clear() {
+	if d.bar != nil {
+		_ = d.bar.Clear()
+	}
+}
+
+func (d *display) warn(message string) {
+	d.clear()
+	fmt.Fprintln(os.Stderr, "warning:", cli.OneLine(message))
+}
+
+func (d *display) show(status client.Status) {
+	elapsed := time.Since(d.started)
+	if status.Warning != "" && elapsed >= d.nextWarning {
+		d.warn(status.Warning)
+		d.nextWarning = 2*elapsed + 5*time.Second
+	}
+	if status.State == client.Queued && elapsed > 5*time.Second && !d.warnedOfWaiting {
+		d.warn("no worker has started on the request yet")
+		d.warnedOfWaiting = true
+	}
+
+	line := fmt.Sprintf("%s of %s", count(status.Completed), count(status.N))
+	if status.Completed > d.before {
+		rate := float64(status.Completed-d.before) / elapsed.Seconds()
+		left := time.Duration(min(float64(status.N-status.Completed)/rate, 1e9)+0.5) * time.Second
+		line += fmt.Sprintf(", %s/s, %v left", perSecond(rate), left)
+	}
+	if d.bar != nil {
+		d.bar.Describe(line)
+		_ = d.bar.Set64(int64(min(status.Completed, status.N-1))) // A full bar could not be cleared.
+	} else if !d.quiet && elapsed >= d.nextLine {
+		fmt.Fprintf(os.Stderr, "%3d%%  %s\n", 100*status.Completed/status.N, line)
+		d.nextLine = elapsed + min(elapsed, 30*time.Second)
+	}
+}

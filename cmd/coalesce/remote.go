@@ -1,0 +1,159 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// remote makes a command run against a coordinator.
+func remote(command *cobra.Command, run func(ctx context.Context, c *client.Client, args []string) error) *cobra.Command {
+	server := command.Flags().String("server", "http://127.0.0.1:8080", "the coordinator's `URL`")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		c, err := client.New(*server)
+		if err != nil {
+			return err
+		}
+		defer c.Close()
+		return run(command.Context(), c, args)
+	}
+	return command
+}
+
+// onRequest returns a command that takes a request's id.
+func onRequest(name, short string) *cobra.Command {
+	return &cobra.Command{Use: name + " ID", Short: short, Args: cli.Args(1, 1, "the request's id")}
+}
+
+func printJSON[T any](v T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(v)
+}
+
+func submitCommand(registry models.Registry) *cobra.Command {
+	command := &cobra.Command{
+		Use:     "submit [MODEL] [flags]",
+		Short:   "Start a request on a coordinator, and print its id",
+		Example: "  id=$(coalesce submit ising --grid 64x64 --periodic --beta 0.3 -n 1e6)",
+		Args:    cli.Args(0, 1, ""),
+	}
+	requested := newRequestFlags(command.Flags(), registry)
+	statsOnly := command.Flags().Bool("stats-only", false, "keep the estimates and no samples")
+	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
+		request, err := requested.build(args)
+		if err != nil {
+			return err
+		}
+		request.StatsOnly = request.StatsOnly || *statsOnly
+		status, err := c.Submit(ctx, request)
+		if err != nil {
+			return requested.locate(err)
+		}
+		fmt.Fprintln(os.Stderr, "seed", status.Seed)
+		_, err = fmt.Println(status.ID)
+		return err
+	})
+}
+
+func statusCommand() *cobra.Command {
+	command := onRequest("status", "Show where a request stands")
+	asJSON := command.Flags().Bool("json", false, "print the status as JSON")
+	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
+		status, err := c.Status(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			return printJSON(status)
+		}
+		t := table{
+			{"id", status.ID}, {"state", string(status.State)}, {"model", status.Model},
+			{"completed", count(status.Completed) + " of " + count(status.N)}, {"reissued", count(status.Reissued)},
+			{"seed", strconv.FormatUint(status.Seed, 10)}, {"created", status.Created.Local().Format(time.DateTime)},
+		}
+		if status.Plan != nil {
+			t.add("algorithm", describePlan(status.Plan))
+		}
+		if status.Warning != "" {
+			t.add("warning", status.Warning)
+		}
+		if status.Error != nil {
+			t.add("error", status.Error.Error())
+		}
+		if status.Error != nil && status.Error.Hint != "" {
+			t.add("hint", status.Error.Hint)
+		}
+		return t.print(os.Stdout)
+	})
+}
+
+func fetchCommand() *cobra.Command {
+	command := onRequest("fetch", "Wait for a request, and write its samples")
+	command.Example = "  coalesce fetch $id -o spins.npy"
+	out := newDestination(command.Flags())
+	var selection client.Selection
+	command.Flags().Uint64Var(&selection.From, "from", 0, "the `INDEX` of the first sample to write")
+	command.Flags().BoolVar(&selection.Partial, "partial", false, "take the unbroken prefix that is finished now, and mark it as partial")
+	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
+		if err := out.check(); err != nil {
+			return err
+		}
+		status, err := c.Status(ctx, args[0])
+		if err == nil {
+			err = out.follow(ctx, c, status, selection)
+		}
+		if err != nil && ctx.Err() != nil {
+			return cli.Hinted(errors.New("interrupted"), "the request goes on; fetch it again, or cancel it")
+		}
+		if err != nil {
+			return err
+		}
+		return out.summarise(ctx, c, status.ID, 0)
+	})
+}
+
+func cancelCommand() *cobra.Command {
+	return remote(onRequest("cancel", "Stop a request"), func(ctx context.Context, c *client.Client, args []string) error {
+		status, err := c.Cancel(ctx, args[0])
+		if err == nil {
+			_, err = fmt.Println(status.ID, status.State)
+		}
+		return err
+	})
+}
+
+func deleteCommand() *cobra.Command {
+	return remote(onRequest("delete", "Stop a request, and remove it with its samples"), func(ctx context.Context, c *client.Client, args []string) error {
+		return c.Delete(ctx, args[0])
+	})
+}
+
+func listCommand() *cobra.Command {
+	command := &cobra.Command{Use: "list", Short: "List a coordinator's requests, the newest first", Args: cli.Args(0, 0, "")}
+	asJSON := command.Flags().Bool("json", false, "print the list as JSON")
+	return remote(command, func(ctx context.Context, c *client.Client, _ []string) error {
+		list, err := c.List(ctx)
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			return printJSON(client.RequestList{Requests: list})
+		}
+		t := table{{"ID", "STATE", "MODEL", "COMPLETED", "N", "CREATED"}}
+		for _, s := range list {
+			t.add(s.ID, string(s.State), s.Model, count(s.Completed), count(s.N), s.Created.Local().Format(time.DateTime))
+		}
+		return t.print(os.Stdout)
+	})
+}

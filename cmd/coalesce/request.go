@@ -1,0 +1,138 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/coalesce/coalesce/internal/input"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// object is a JSON object that is being put together.
+type object map[string]json.RawMessage
+
+// requestFlags builds a request from a file and the flags that override it.
+type requestFlags struct {
+	flags    *pflag.FlagSet
+	registry models.Registry
+	file     string
+	// origins maps a place in the request to the flag or file that it came from.
+	origins map[string]string
+}
+
+// A setting is a field of the request with a flag of its own.
+type setting struct {
+	field, short, usage string
+	numeric             bool
+}
+
+func (s setting) flag() string { return strings.ReplaceAll(s.field, "_", "-") }
+
+var settings = []setting{
+	{"n", "n", "the number `N` of samples", true},
+	{"seed", "", "the `SEED`: the same seed gives the same samples (default: drawn and shown)", true},
+	{"algorithm", "", "the `NAME` of an algorithm that the model can use (default auto)", false},
+	{"schedule", "", "the `NAME` of the block lengths: doubling (the default), fixed, tripling or gamma", false},
+	{"first_block", "", "the schedule's first block, `T` transitions (default: chosen by a pilot)", true},
+	{"schedule_gamma", "", "the gamma schedule's `SHARE`, between 0 and 1 (default 0.5)", true},
+	{"max_steps", "", "fail if a sample needs more than `STEPS` (default: at least 2^20 transitions)", true},
+}
+
+func newRequestFlags(flags *pflag.FlagSet, registry models.Registry) *requestFlags {
+	r := &requestFlags{flags: flags, registry: registry, origins: map[string]string{}}
+	flags.SortFlags = false
+	r.defineParams()
+	flags.StringVar(&r.file, "request", "", "a JSON `FILE` with the request; flags override it")
+	for _, s := range settings {
+		flags.StringP(s.flag(), s.short, "", s.usage)
+	}
+	return r
+}
+
+// value returns a flag's text, and whether the flag was given.
+func (r *requestFlags) value(name string) (string, bool) {
+	flag := r.flags.Lookup(name)
+	return flag.Value.String(), flag.Changed
+}
+
+// build returns the request, checked as far as can be without its model.
+func (r *requestFlags) build(args []string) (models.Request, error) {
+	fields, err := r.readFile()
+	if err != nil {
+		return models.Request{}, err
+	}
+	if len(args) > 0 {
+		fields["model"] = text(args[0])
+	}
+	var name string
+	if fields["model"] == nil {
+		return models.Request{}, &models.InputError{Cause: "no model is named", Hint: "name one, as in `coalesce sample ising`, or give --request; `coalesce models` lists them"}
+	} else if json.Unmarshal(fields["model"], &name) == nil {
+		if fields["params"], err = r.params(name, fields["params"]); err != nil {
+			return models.Request{}, err
+		}
+	}
+	for _, s := range settings {
+		value, given := r.value(s.flag())
+		if given || r.file == "" {
+			r.origins[s.field] = strings.Replace("--"+s.flag(), "--n", "-n", 1)
+		}
+		if given && s.numeric {
+			fields[s.field] = number(value)
+		} else if given {
+			fields[s.field] = text(value)
+		}
+	}
+	data, err := json.Marshal(fields)
+	if err != nil {
+		return models.Request{}, err
+	}
+	request, err := models.ParseRequest(data)
+	return request, r.locate(err)
+}
+
+func (r *requestFlags) readFile() (object, error) {
+	fields := object{}
+	if r.file == "" {
+		return fields, nil
+	}
+	f, err := input.Open(r.file, note)
+	if err != nil {
+		return nil, err
+	}
+	root, err := models.ParseValue("", f.Text)
+	if err == nil {
+		_, err = root.Fields(models.RequestFields()...)
+	}
+	if err == nil {
+		err = json.Unmarshal(f.Text, &fields)
+	}
+	return fields, r.locate(err)
+}
+
+// locate restates an error's place in the request as the flag or file at fault.
+func (r *requestFlags) locate(err error) error {
+	problem, ok := errors.AsType[*models.InputError](inputError(err))
+	if !ok {
+		return err
+	}
+	located := *problem
+	for place := problem.Place; place != ""; place = place[:max(strings.LastIndexAny(place, ".["), 0)] {
+		if origin, ok := r.origins[place]; ok {
+			located.Place = origin
+			return &located
+		}
+	}
+	if r.file != "" {
+		located.Place = strings.TrimSuffix(r.file+": "+problem.Place, ": ")
+	}
+	return &located
+}
+
+func text(s string) json.RawMessage {
+	data, _ := json.Marshal(s) // A string always can be.
+	return data
+}

@@ -1,0 +1,135 @@
+// Package api is the coordinator's HTTP interface. It serves its own OpenAPI
+// description at /openapi.json.
+package api
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/coalesce/coalesce/internal/coordinator"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+type byID struct {
+	ID string `path:"id" doc:"The request's id."`
+}
+
+type answer[T any] struct{ Body T }
+
+func reply[T any](body T, err error) (*answer[T], error) {
+	if err != nil {
+		return nil, refusal(err)
+	}
+	return &answer[T]{body}, nil
+}
+
+// Handler returns the routes of a coordinator.
+func Handler(c *coordinator.Coordinator, version string) http.Handler {
+	useProblems()
+	mux := http.NewServeMux()
+	config := huma.DefaultConfig("Coalesce", version)
+	config.Info.Description = "Independent draws from exactly the law asked for."
+	config.CreateHooks, config.DocsPath = nil, "" // no $schema links in answers, and no page that loads outside scripts
+	api := humago.New(mux, config)
+	route := func(method, path, id, summary string) huma.Operation {
+		return huma.Operation{Method: method, Path: path, OperationID: id, Summary: summary}
+	}
+
+	registerSubmit(api, c, route(http.MethodPost, "/v1/requests", "submit", "Start a request"))
+	registerSamples(api, c, route(http.MethodGet, "/v1/requests/{id}/samples", "samples", "Read the samples in index order, following a running request"))
+	huma.Register(api, route(http.MethodGet, "/v1/requests", "list", "List the requests, the newest first"),
+		func(ctx context.Context, _ *struct{}) (*answer[client.RequestList], error) {
+			list, err := c.List(ctx)
+			return reply(client.RequestList{Requests: list}, err)
+		})
+	huma.Register(api, route(http.MethodGet, "/v1/requests/{id}", "status", "Describe a request"),
+		func(ctx context.Context, in *byID) (*answer[client.Status], error) {
+			return reply(c.Status(ctx, in.ID))
+		})
+	huma.Register(api, route(http.MethodGet, "/v1/requests/{id}/estimates", "estimates", "Get the means of a request's statistics"),
+		func(ctx context.Context, in *byID) (*answer[client.Estimates], error) {
+			return reply(c.Estimates(ctx, in.ID))
+		})
+	huma.Register(api, route(http.MethodPost, "/v1/requests/{id}/cancel", "cancel", "Stop a request"),
+		func(ctx context.Context, in *byID) (*answer[client.Status], error) {
+			return reply(c.Cancel(ctx, in.ID))
+		})
+	huma.Register(api, route(http.MethodDelete, "/v1/requests/{id}", "delete", "Stop a request and remove it"),
+		func(ctx context.Context, in *byID) (*struct{}, error) { return nil, refusal(c.Delete(ctx, in.ID)) })
+	huma.Register(api, route(http.MethodGet, "/v1/models", "models", "Describe the models"),
+		func(context.Context, *struct{}) (*answer[client.ModelList], error) {
+			return reply(client.ModelList{Models: c.Models}, nil)
+		})
+
+	type health struct {
+		Status string `json:"status"`
+	}
+	huma.Register(api, route(http.MethodGet, "/healthz", "health", "Check that the coordinator runs"),
+		func(context.Context, *struct{}) (*answer[health], error) { return reply(health{"ok"}, nil) })
+	huma.Register(api, route(http.MethodGet, "/readyz", "ready", "Check that the store and the queue can be reached"),
+		func(ctx context.Context, _ *struct{}) (*answer[health], error) {
+			ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+			defer cancel()
+			if err := c.Ready(ctx); err != nil {
+				return nil, huma.Error503ServiceUnavailable(strings.ReplaceAll(err.Error(), "\n", "; "))
+			}
+			return reply(health{"ok"}, nil)
+		})
+	mux.Handle("GET /metrics", promhttp.HandlerFor(c.Metrics(), promhttp.HandlerOpts{}))
+	return http.NewCrossOriginProtection().Handler(mux)
+}
+
+// A submission reads its own body, so that its errors are those of the command line.
+type submission struct {
+	Key string `header:"Idempotency-Key" maxLength:"255" doc:"Makes a repeated submission return the first, until that is deleted."`
+
+	body []byte
+	err  error
+}
+
+// Resolve implements [huma.Resolver].
+func (s *submission) Resolve(ctx huma.Context) []error {
+	request, w := humago.Unwrap(ctx)
+	if request.ContentLength <= models.MaxRequestBytes {
+		_ = ctx.SetReadDeadline(time.Now().Add(2 * time.Minute)) // Not every connection has deadlines.
+		s.body, s.err = io.ReadAll(http.MaxBytesReader(w, request.Body, models.MaxRequestBytes))
+	}
+	if _, over := errors.AsType[*http.MaxBytesError](s.err); over || request.ContentLength > models.MaxRequestBytes {
+		tooLarge := client.NewError(models.TooLarge(""))
+		tooLarge.Status, s.err = http.StatusRequestEntityTooLarge, tooLarge
+	}
+	return nil
+}
+
+func registerSubmit(api huma.API, c *coordinator.Coordinator, op huma.Operation) {
+	type accepted struct {
+		Location string `header:"Location"`
+		Body     client.Status
+	}
+	op.DefaultStatus = http.StatusAccepted
+	huma.Register(api, op, func(ctx context.Context, in *submission) (*accepted, error) {
+		if in.err != nil {
+			return nil, refusal(in.err)
+		}
+		request, err := models.ParseRequest(in.body)
+		if err != nil {
+			return nil, refusal(err)
+		}
+		status, err := c.Submit(ctx, request, coordinator.SubmitOptions{Key: in.Key})
+		return &accepted{op.Path + "/" + status.ID, status}, refusal(err)
+	})
+	schema := api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[models.Request](), true, "")
+	api.OpenAPI().Paths[op.Path].Post.RequestBody = &huma.RequestBody{
+		Required: true, Content: map[string]*huma.MediaType{"application/json": {Schema: schema}},
+	}
+}

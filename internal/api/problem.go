@@ -1,0 +1,37 @@
+package api
+
+import (
+	"sync"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/coalesce/coalesce/pkg/client"
+)
+
+// problem is a [client.Error] that huma can send.
+type problem client.Error
+
+func (p *problem) Error() string             { return (*client.Error)(p).Error() }
+func (p *problem) GetStatus() int            { return p.Status }
+func (p *problem) ContentType(string) string { return "application/problem+json" }
+
+func refusal(err error) error {
+	if err == nil {
+		return nil
+	}
+	return (*problem)(client.NewError(err))
+}
+
+// useProblems gives huma's own errors the same form.
+var useProblems = sync.OnceFunc(func() {
+	huma.NewError = func(status int, message string, causes ...error) huma.StatusError {
+		p := &problem{Status: status, Detail: message}
+		for _, cause := range causes {
+			if detailer, ok := cause.(huma.ErrorDetailer); ok && p.Place == "" {
+				detail := detailer.ErrorDetail()
+				p.Place, p.Detail, p.Hint = detail.Location, detail.Message, "/openapi.json describes the routes"
+			}
+		}
+		return p
+	}
+})

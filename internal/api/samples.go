@@ -1,0 +1,85 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"strconv"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"github.com/coalesce/coalesce/internal/coordinator"
+	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+type samplesQuery struct {
+	ID      string `path:"id" doc:"The request's id."`
+	Format  string `query:"format" default:"jsonl" doc:"jsonl, csv, npy or blocks."`
+	From    uint64 `query:"from" doc:"The index of the first sample."`
+	Partial bool   `query:"partial" doc:"Send the unbroken prefix that is finished now, even of a failed or cancelled request. It is not a fair sample."`
+}
+
+func registerSamples(api huma.API, c *coordinator.Coordinator, op huma.Operation) {
+	content := map[string]*huma.MediaType{}
+	for _, format := range output.Formats {
+		content[format.MediaType] = &huma.MediaType{}
+	}
+	op.Responses = map[string]*huma.Response{"200": {
+		Description: "The samples. If the request fails meanwhile, the connection is broken off.",
+		Content:     content,
+		Headers: map[string]*huma.Param{
+			"Coalesce-Count":   {Description: "The number of samples in the answer.", Schema: &huma.Schema{Type: huma.TypeInteger}},
+			"Coalesce-Partial": {Description: "Whether they stop short of n.", Schema: &huma.Schema{Type: huma.TypeBoolean}},
+		},
+	}}
+	huma.Register(api, op, func(ctx context.Context, in *samplesQuery) (*huma.StreamResponse, error) {
+		format, err := output.Find("format", in.Format)
+		if err != nil {
+			return nil, refusal(err)
+		}
+		return &huma.StreamResponse{Body: func(stream huma.Context) {
+			_, w := humago.Unwrap(stream)
+			sink := &download{Sink: format.New(w), w: w, format: format}
+			err := c.Samples(ctx, in.ID, client.Selection{From: in.From, Partial: in.Partial}, sink)
+			if err != nil && sink.begun {
+				panic(http.ErrAbortHandler) // A clean end would pass for a whole file.
+			}
+			if err != nil {
+				p := client.NewError(err)
+				w.Header().Set("Content-Type", "application/problem+json")
+				w.WriteHeader(p.Status)
+				_ = json.NewEncoder(w).Encode(p) // The client may be gone.
+			}
+		}}, nil
+	})
+}
+
+// A download sends samples on as they come.
+type download struct {
+	client.Sink
+	w      http.ResponseWriter
+	format output.Format
+	begun  bool
+}
+
+func (d *download) Begin(header client.Header) error {
+	d.begun = true
+	h := d.w.Header()
+	h.Set("Content-Type", d.format.MediaType)
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Coalesce-Count", strconv.FormatUint(header.Count, 10))
+	h.Set("Coalesce-Partial", strconv.FormatBool(header.Partial))
+	return d.flush(d.Sink.Begin(header))
+}
+
+func (d *download) Write(batch *models.Batch) error { return d.flush(d.Sink.Write(batch)) }
+
+func (d *download) flush(err error) error {
+	if err != nil {
+		return err
+	}
+	return http.NewResponseController(d.w).Flush()
+}

@@ -1,0 +1,102 @@
+// Package cli is what the commands share: settings from flags and the
+// environment, the form of errors, and exit codes.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// Exit codes.
+const (
+	exitFailure  = 1
+	exitBadInput = 2
+)
+
+// Run runs a command until it ends or is interrupted, and returns its exit code.
+func Run(root *cobra.Command) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	defer context.AfterFunc(ctx, stop)() // A second signal kills.
+	signal.Ignore(syscall.SIGPIPE)       // A closed pipe is an error like any other, with cleaning up.
+
+	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, Version()
+	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) }
+	root.SetFlagErrorFunc(flagError)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	problem := client.NewError(err)
+	if hinted, ok := errors.AsType[*hintedError](err); ok {
+		problem = &client.Error{Status: problem.Status, Detail: hinted.Error(), Hint: hinted.hint}
+	}
+	fmt.Fprintf(os.Stderr, "%s: %s\n", root.Name(), OneLine(problem.Error()))
+	if problem.Hint != "" {
+		fmt.Fprintln(os.Stderr, "hint:", OneLine(problem.Hint))
+	}
+	if problem.BadInput() {
+		return exitBadInput
+	}
+	return exitFailure
+}
+
+// OneLine makes text from elsewhere safe to show in a terminal.
+func OneLine(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r < ' ' || r >= 0x7f && r < 0xa0 {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+type hintedError struct {
+	error
+	hint string
+}
+
+func (e *hintedError) Unwrap() error { return e.error }
+
+// Hinted adds advice to an error, if there is one.
+func Hinted(err error, hint string) error {
+	if err == nil {
+		return nil
+	}
+	return &hintedError{err, hint}
+}
+
+// Args accepts from least to most arguments. What names the first.
+func Args(least, most int, what string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		problem := &models.InputError{Hint: "the usage is: " + command.UseLine()}
+		switch {
+		case len(args) < least:
+			problem.Cause = "missing " + what
+		case len(args) > most:
+			problem.Cause = "unexpected argument " + models.Quote(args[most])
+		default:
+			return nil
+		}
+		return problem
+	}
+}
+
+// Version returns the version that the go command stamped on the program.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version
+	}
+	return "devel"
+}

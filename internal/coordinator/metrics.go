@@ -1,0 +1,43 @@
+package coordinator
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/coalesce/coalesce/internal/ledger"
+	"github.com/coalesce/coalesce/pkg/estimate"
+)
+
+type metrics struct {
+	registry                 *prometheus.Registry
+	samples, steps, reissues *prometheus.CounterVec
+}
+
+func newMetrics() metrics {
+	registry := prometheus.NewRegistry()
+	counter := func(name, help, label string) *prometheus.CounterVec {
+		return promauto.With(registry).NewCounterVec(prometheus.CounterOpts{Namespace: "coalesce", Name: name, Help: help}, []string{label})
+	}
+	m := metrics{
+		registry: registry,
+		samples:  counter("samples_total", "Samples finished.", "model"),
+		steps:    counter("steps_total", "Chain steps in finished samples.", "model"),
+		reissues: counter("reissues_total", "Jobs discarded and issued again.", "cause"),
+	}
+	for _, cause := range []ledger.Status{ledger.TimedOut, ledger.HandedBack, ledger.Lost} {
+		m.reissues.WithLabelValues(string(cause))
+	}
+	return m
+}
+
+// Metrics returns the coordinator's counters.
+func (c *Coordinator) Metrics() prometheus.Gatherer { return c.metrics.registry }
+
+func (m metrics) record(page *ledger.Page, before estimate.Moments, reissues []reissue) {
+	total := func(steps estimate.Moments) float64 { return steps.Mean * float64(steps.Count) }
+	m.samples.WithLabelValues(page.Model).Add(float64(page.Steps.Count - before.Count))
+	m.steps.WithLabelValues(page.Model).Add(max(total(page.Steps)-total(before), 0))
+	for _, r := range reissues {
+		m.reissues.WithLabelValues(string(r.cause)).Inc()
+	}
+}

@@ -1,0 +1,96 @@
+// Package input reads the files that users have into the params of a request.
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// MaxFileBytes is the size of the largest file that is read.
+const MaxFileBytes = 64 << 20
+
+// A File is the text of an input file, in UTF-8.
+type File struct {
+	Name string
+	Text []byte
+	// Note hears of anything that was assumed in reading.
+	Note func(message string)
+}
+
+// Open reads a file, or standard input for "-".
+func Open(path string, note func(message string)) (File, error) {
+	source := os.Stdin
+	if path == "-" {
+		path = "standard input"
+	} else {
+		var err error
+		if source, err = os.Open(path); err != nil {
+			return File{}, unreadable(path, err)
+		}
+		defer func() { _ = source.Close() }()
+	}
+	data, err := io.ReadAll(io.LimitReader(source, MaxFileBytes+1))
+	if err != nil {
+		return File{}, unreadable(path, err)
+	}
+	if len(data) > MaxFileBytes {
+		return File{}, &models.InputError{
+			Place: path, Cause: fmt.Sprintf("larger than the limit of %d MiB", MaxFileBytes>>20),
+			Hint: "describe a lattice with --grid, and a sparse graph by its edges",
+		}
+	}
+	return decode(path, data, note)
+}
+
+func unreadable(path string, err error) error {
+	if quoting, ok := errors.AsType[*fs.PathError](err); ok {
+		err = quoting.Err
+	}
+	return &models.InputError{Place: path, Cause: err.Error(), Hint: "check the file's name and permissions"}
+}
+
+func decode(name string, data []byte, note func(string)) (File, error) {
+	f := File{Name: name, Text: data, Note: note}
+	var from encoding.Encoding
+	switch head := string(data[:min(len(data), 2)]); {
+	case head == "\xff\xfe" || len(head) == 2 && head[0] != 0 && head[1] == 0:
+		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case head == "\xfe\xff" || len(head) == 2 && head[0] == 0 && head[1] != 0:
+		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case !utf8.Valid(data) && bytes.IndexByte(data, 0) < 0:
+		from = charmap.Windows1252
+		f.note("not UTF-8, so read as Windows-1252")
+	}
+	var err error
+	if from != nil {
+		f.Text, err = from.NewDecoder().Bytes(data)
+	}
+	if err != nil || bytes.IndexByte(f.Text, 0) >= 0 {
+		return File{}, f.errorf(0, "save it as CSV", "not a text file")
+	}
+	f.Text = bytes.TrimSuffix(bytes.TrimLeft(f.Text, "\ufeff"), []byte("\x1a"))
+	f.Text = bytes.ReplaceAll(bytes.ReplaceAll(f.Text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	return f, nil
+}
+
+func (f File) note(format string, args ...any) { f.Note(f.Name + ": " + fmt.Sprintf(format, args...)) }
+
+// errorf returns an error at a line, or for line 0 about the whole file.
+func (f File) errorf(line int, hint, format string, args ...any) *models.InputError {
+	place := f.Name
+	if line > 0 {
+		place += fmt.Sprintf(", line %d", line)
+	}
+	return &models.InputError{Place: place, Cause: fmt.Sprintf(format, args...), Hint: hint}
+}

@@ -1,0 +1,97 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/coalesce/coalesce/pkg/queue"
+	"github.com/coalesce/coalesce/pkg/store"
+)
+
+// ErrGone reports a job that is not the caller's to do: its request has ended,
+// or another worker or attempt has it.
+var ErrGone = errors.New("the job is gone")
+
+// A Lease is a worker's hold on one attempt at a job. It is not safe for
+// concurrent use.
+type Lease struct {
+	Record Record
+	Job    Job
+
+	store store.Store
+	name  queue.Job
+}
+
+// Claim marks a queued job as running.
+func Claim(ctx context.Context, s store.Store, name queue.Job) (*Lease, error) {
+	l := &Lease{store: s, name: name}
+	page, job, err := l.look(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if job.Status != Queued {
+		return nil, ErrGone
+	}
+	l.Record, l.Job = page.Record, *job
+	l.Job.Status, l.Job.Holder = Running, uuid.NewString()
+	return l, l.replace(ctx, page, nil)
+}
+
+func (l *Lease) look(ctx context.Context) (*Page, *Job, error) {
+	page, err := read(ctx, l.store, l.name.Request, recordField, jobField(l.name.Number))
+	if errors.Is(err, ErrNotFound) {
+		return nil, nil, ErrGone
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	job := page.Jobs[l.name.Number]
+	if page.State.Ended() || job == nil || job.Attempt != l.name.Attempt {
+		return nil, nil, ErrGone
+	}
+	return page, job, nil
+}
+
+// held reads the job, and fails unless it is still running under this lease.
+func (l *Lease) held(ctx context.Context) (*Page, error) {
+	page, job, err := l.look(ctx)
+	if err == nil && (job.Holder != l.Job.Holder || job.Status != Running) {
+		return nil, ErrGone
+	}
+	return page, err
+}
+
+// Check returns [ErrGone] if there is no point in going on.
+func (l *Lease) Check(ctx context.Context) error {
+	_, err := l.held(ctx)
+	return err
+}
+
+// Save writes l.Job, and with it, atomically, the job's samples if not nil. It
+// may be repeated after an error: if the first try did get through, the second
+// finds the job gone.
+func (l *Lease) Save(ctx context.Context, samples []byte) error {
+	page, err := l.held(ctx)
+	if err != nil {
+		return err
+	}
+	return l.replace(ctx, page, samples)
+}
+
+func (l *Lease) replace(ctx context.Context, page *Page, samples []byte) error {
+	field := jobField(l.name.Number)
+	change := store.Change{Expect: store.Values{openField: open, field: page.read[field]}, Fields: store.Values{}}
+	if samples != nil {
+		change.Blobs = store.Values{SamplesBlob(l.name.Number): samples}
+	}
+	if err := put(change.Fields, field, &l.Job); err != nil {
+		return err
+	}
+	swapped, err := l.store.Swap(ctx, l.name.Request, change)
+	if err == nil && !swapped {
+		return ErrGone
+	}
+	return err
+}

@@ -1,0 +1,109 @@
+package output
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+)
+
+// A File appears under its name only when it is whole. Until then it has a
+// hidden name beside it. A pipe or a device is written directly.
+type File struct {
+	file      *os.File
+	path      string // as the user gave it
+	final     string // where it goes when whole; empty if it is written directly
+	written   int64
+	writeback int64 // how much the system has been asked to put on the disk
+}
+
+// Create starts a file, or for "-" takes standard output.
+func Create(path string) (*File, error) {
+	f := &File{path: path}
+	if path == "-" {
+		f.file, f.path = os.Stdout, "standard output"
+		return f, nil
+	}
+	existing, err := os.Stat(path)
+	if err == nil && !existing.Mode().IsRegular() {
+		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
+		return f, f.explain(err)
+	}
+	if f.final, err = filepath.EvalSymlinks(path); err != nil {
+		f.final = path
+	}
+	dir, name := filepath.Split(f.final)
+	hidden := fmt.Sprintf("%s.%.40s.%.8s.unfinished", dir, name, rand.Text())
+	if f.file, err = os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && existing != nil {
+		_ = f.file.Chmod(existing.Mode()) // Some file systems have no modes.
+	}
+	return f, f.explain(err)
+}
+
+// ErrWrite is wrapped by every error of a File, and ErrNoRoom by those that come
+// of a full disk.
+var (
+	ErrWrite  = errors.New("cannot write")
+	ErrNoRoom = errors.New("no space left on the disk")
+)
+
+// Regular reports whether the file is not a pipe or a device.
+func (f *File) Regular() bool { return f.final != "" }
+
+func (f *File) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	if quoting, ok := errors.AsType[*fs.PathError](err); ok {
+		err = quoting.Err // It would name the hidden file.
+	}
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+		err = ErrNoRoom
+	}
+	return fmt.Errorf("%w %s: %w", ErrWrite, f.path, err)
+}
+
+// Reserve fails at once if a file of the given size cannot fit.
+func (f *File) Reserve(size int64) error {
+	if free, known := freeSpace(f.file); known && f.Regular() && size > free {
+		return fmt.Errorf("%w: it needs %.1f MB, and %.1f MB are free", f.explain(ErrNoRoom), float64(size)/1e6, float64(free)/1e6)
+	}
+	return nil
+}
+
+func (f *File) Write(data []byte) (int, error) {
+	// Writing back as it goes leaves little for Commit to wait for.
+	const stride = 8 << 20
+	n, err := f.file.Write(data)
+	if f.written += int64(n); f.Regular() && f.written-f.writeback >= stride {
+		startWriteback(f.file, f.writeback, stride)
+		f.writeback += stride
+	}
+	return n, f.explain(err)
+}
+
+// Commit gives the file its name.
+func (f *File) Commit() error {
+	if !f.Regular() {
+		return f.explain(f.file.Close())
+	}
+	err := f.file.Sync()
+	if err == nil {
+		err = f.file.Close()
+	}
+	if err == nil {
+		err = os.Rename(f.file.Name(), f.final)
+	}
+	return f.explain(err)
+}
+
+// Abandon removes a file that has not been committed.
+func (f *File) Abandon() {
+	_ = f.file.Close()
+	if f.Regular() {
+		_ = os.Remove(f.file.Name()) // After Commit there is none.
+	}
+}

@@ -1,0 +1,88 @@
+package output
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// numpy writes version 1.0 of the .npy format: one array, a row for each state.
+type numpy struct {
+	buffer
+	shape models.Shape
+	size  int          // of an element
+	bytes *[256]uint64 // for two-valued states, the eight elements in each byte
+	state []int
+}
+
+// elementType returns the smallest integer type for the shape, signed if that
+// is no larger.
+func elementType(shape models.Shape) (descr string, size int) {
+	for size = 1; size < 8; size *= 2 {
+		order, half := "<", int64(1)<<(8*size-1)
+		if size == 1 {
+			order = "|"
+		}
+		switch low, high := int64(shape.Low), int64(shape.High); {
+		case low >= -half && high < half:
+			return fmt.Sprint(order, "i", size), size
+		case low >= 0 && high < 2*half:
+			return fmt.Sprint(order, "u", size), size
+		}
+	}
+	return "<i8", size
+}
+
+// A reserver can set aside room for the bytes to come.
+type reserver interface{ Reserve(bytes int64) error }
+
+func (n *numpy) Begin(header client.Header) error {
+	var descr string
+	n.shape = header.Shape
+	descr, n.size = elementType(n.shape)
+	if n.shape.Bits() == 1 && n.size == 1 {
+		eight := numpy{shape: n.shape, size: 1}
+		eight.shape.Width, n.bytes = 8, new([256]uint64)
+		for b := range n.bytes {
+			n.bytes[b] = binary.LittleEndian.Uint64(eight.append(nil, []byte{byte(b)}))
+		}
+	}
+
+	const magic, alignment = "\x93NUMPY\x01\x00", 64
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d), }", descr, header.Count, n.shape.Width)
+	text += strings.Repeat(" ", alignment-1-(len(magic)+2+len(text))%alignment) + "\n"
+	n.data = append(binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(text))), text...)
+	if r, ok := n.w.(reserver); ok {
+		total := float64(len(n.data)) + float64(header.Count)*float64(n.shape.Width*n.size)
+		if err := r.Reserve(int64(min(total, math.MaxInt64/2))); err != nil {
+			return err
+		}
+	}
+	return n.flush()
+}
+
+func (n *numpy) Write(batch *models.Batch) error {
+	return n.rows(batch, func(dst []byte, i int) []byte { return n.append(dst, batch.Row(i)) })
+}
+
+func (n *numpy) append(dst, row []byte) []byte {
+	if n.bytes != nil {
+		end := len(dst) + n.shape.Width
+		dst = slices.Grow(dst, 8*len(row))
+		out := dst[len(dst):][:8*len(row)]
+		for i, b := range row {
+			binary.LittleEndian.PutUint64(out[8*i:8*i+8], n.bytes[b])
+		}
+		return dst[:end]
+	}
+	n.state = n.shape.Unpack(n.state[:0], row)
+	for _, value := range n.state {
+		dst = binary.LittleEndian.AppendUint64(dst, uint64(value))[:len(dst)+n.size]
+	}
+	return dst
+}

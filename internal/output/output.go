@@ -1,0 +1,78 @@
+// Package output writes samples in the formats that users read.
+package output
+
+import (
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// A Format is a way to write samples. Its name is also its files' ending.
+type Format struct {
+	Name, MediaType string
+	// New returns a sink that has written all it was given when each call returns.
+	New func(w io.Writer) client.Sink
+}
+
+// Formats lists the formats, the default first.
+var Formats = []Format{
+	{"jsonl", "application/jsonl", func(w io.Writer) client.Sink { return &jsonLines{buffer: buffer{w: w}} }},
+	{"csv", "text/csv; charset=utf-8", func(w io.Writer) client.Sink { return &commaSeparated{buffer: buffer{w: w}} }},
+	{"npy", "application/x-npy", func(w io.Writer) client.Sink { return &numpy{buffer: buffer{w: w}} }},
+	{"blocks", "application/octet-stream", func(w io.Writer) client.Sink { return blocks{w} }},
+}
+
+// Find returns the format with a name. Place says where the name was given.
+func Find(place, name string) (Format, error) {
+	var names []string
+	for _, f := range Formats {
+		if f.Name == strings.ToLower(name) {
+			return f, nil
+		}
+		names = append(names, f.Name)
+	}
+	return Format{}, models.Unknown(place, "format", name, names)
+}
+
+// ByEnding returns the format of a file. Standard output, "-", has the default.
+func ByEnding(place, path string) (Format, error) {
+	if path == "-" {
+		return Formats[0], nil
+	}
+	format, err := Find(place, strings.TrimPrefix(filepath.Ext(path), "."))
+	if err != nil {
+		return Format{}, &models.InputError{
+			Place: place, Cause: "the ending of " + models.Quote(filepath.Base(path)) + " names no format",
+			Hint: "end the name in .jsonl, .csv or .npy, or give --format",
+		}
+	}
+	return format, nil
+}
+
+// A buffer gathers rows into writes of a useful size.
+type buffer struct {
+	w    io.Writer
+	data []byte
+}
+
+// rows calls add for each sample, to append it, and writes all that there is.
+func (b *buffer) rows(batch *models.Batch, add func(dst []byte, i int) []byte) error {
+	const size = 256 << 10
+	for i := range batch.Len() {
+		if b.data = add(b.data, i); len(b.data) >= size {
+			if err := b.flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return b.flush()
+}
+
+func (b *buffer) flush() error {
+	_, err := b.w.Write(b.data)
+	b.data = b.data[:0]
+	return err
+}
