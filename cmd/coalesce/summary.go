@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -43,11 +45,12 @@ func (t table) print(w io.Writer) error {
 		}
 		text.WriteByte('\n')
 	}
-	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	out := bufio.NewWriter(w)
+	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	if _, err := io.WriteString(columns, text.String()); err != nil {
 		return err
 	}
-	return columns.Flush()
+	return errors.Join(columns.Flush(), out.Flush())
 }
 
 // summarise reports on a request. Elapsed is how long it took, if that is known.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"strings"
 	"syscall"
@@ -30,6 +31,10 @@ func Run(root *cobra.Command) int {
 	defer stop()
 	defer context.AfterFunc(ctx, stop)() // A second signal kills.
 	signal.Ignore(syscall.SIGPIPE)       // A closed pipe is an error like any other, with cleaning up.
+
+	// Blocks of samples are large and short-lived beside a small heap, which would
+	// have the collector run for each one. Untouched, this takes no memory.
+	defer runtime.KeepAlive(make([]byte, 16<<20))
 
 	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, Version()
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) }

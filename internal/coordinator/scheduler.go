@@ -130,9 +130,9 @@ func fold(page *ledger.Page) {
 // overhead, yet a small request is split finely enough to share out.
 func jobSize(r *ledger.Record) uint64 {
 	const (
-		longest, shortest = 150e6, 20e6 // nominal nanoseconds
+		longest, shortest = 200e6, 60e6 // nominal nanoseconds
 		maxBytes          = 4 << 20
-		shares            = 128
+		shares            = 64
 	)
 	nanos := r.Plan.SampleNanos
 	size := min(max(float64(r.N)/shares, shortest/nanos), longest/nanos, float64(maxBytes/(r.RowBytes+8*len(r.Stats)+8)))

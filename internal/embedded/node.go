@@ -78,7 +78,9 @@ func (n *Node) start(ctx context.Context, config Config) (err error) {
 
 	var q *queue.Queue
 	if stop := func() {}; config.NATS == "" {
-		if q, stop, err = startNATS(ctx, dir); err == nil {
+		// Shutting NATS down takes a third of a small run, and a scratch node's
+		// process is about to exit.
+		if q, stop, err = startNATS(ctx, dir); err == nil && config.Dir != "" {
 			n.onClose(stop)
 		}
 	} else {

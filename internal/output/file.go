@@ -1,35 +1,52 @@
 package output
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"syscall"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // A File appears under its name only when it is whole. Until then it has a
 // hidden name beside it. A pipe or a device is written directly.
 type File struct {
-	file      *os.File
-	path      string // as the user gave it
-	final     string // where it goes when whole; empty if it is written directly
-	written   int64
-	writeback int64 // how much the system has been asked to put on the disk
+	file   *os.File
+	writer flusher
+	path   string // as the user gave it
+	final  string // where it goes when whole; empty if it is written directly
+
+	syncs    errgroup.Group
+	unsynced int
 }
+
+type flusher interface {
+	io.Writer
+	Flush() error
+}
+
+type unbuffered struct{ io.Writer }
+
+func (unbuffered) Flush() error { return nil }
 
 // Create starts a file, or for "-" takes standard output.
 func Create(path string) (*File, error) {
 	f := &File{path: path}
+	f.syncs.SetLimit(1)
 	if path == "-" {
-		f.file, f.path = os.Stdout, "standard output"
+		f.file, f.writer, f.path = os.Stdout, unbuffered{os.Stdout}, "standard output"
 		return f, nil
 	}
 	existing, err := os.Stat(path)
 	if err == nil && !existing.Mode().IsRegular() {
 		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
+		f.writer = unbuffered{f.file}
 		return f, f.explain(err)
 	}
 	if f.final, err = filepath.EvalSymlinks(path); err != nil {
@@ -40,6 +57,7 @@ func Create(path string) (*File, error) {
 	if f.file, err = os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && existing != nil {
 		_ = f.file.Chmod(existing.Mode()) // Some file systems have no modes.
 	}
+	f.writer = bulk(f.file)
 	return f, f.explain(err)
 }
 
@@ -75,12 +93,11 @@ func (f *File) Reserve(size int64) error {
 }
 
 func (f *File) Write(data []byte) (int, error) {
-	// Writing back as it goes leaves little for Commit to wait for.
-	const stride = 8 << 20
-	n, err := f.file.Write(data)
-	if f.written += int64(n); f.Regular() && f.written-f.writeback >= stride {
-		startWriteback(f.file, f.writeback, stride)
-		f.writeback += stride
+	// Syncing in the background leaves little for Commit to wait for.
+	const stride = 16 << 20
+	n, err := f.writer.Write(data)
+	if f.unsynced += n; f.Regular() && f.unsynced >= stride && f.syncs.TryGo(f.file.Sync) {
+		f.unsynced = 0
 	}
 	return n, f.explain(err)
 }
@@ -90,7 +107,10 @@ func (f *File) Commit() error {
 	if !f.Regular() {
 		return f.explain(f.file.Close())
 	}
-	err := f.file.Sync()
+	err := cmp.Or(f.writer.Flush(), f.syncs.Wait())
+	if err == nil {
+		err = f.file.Sync()
+	}
 	if err == nil {
 		err = f.file.Close()
 	}
@@ -102,6 +122,7 @@ func (f *File) Commit() error {
 
 // Abandon removes a file that has not been committed.
 func (f *File) Abandon() {
+	_ = f.syncs.Wait()
 	_ = f.file.Close()
 	if f.Regular() {
 		_ = os.Remove(f.file.Name()) // After Commit there is none.

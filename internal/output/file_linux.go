@@ -1,13 +1,69 @@
 package output
 
 import (
+	"errors"
 	"os"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-func startWriteback(f *os.File, offset, length int64) {
-	_ = unix.SyncFileRange(int(f.Fd()), offset, length, unix.SYNC_FILE_RANGE_WRITE) // Sync reports any failure.
+const (
+	// cachedBytes is how much of a file goes through the page cache. The rest goes
+	// straight to the disk, because filling the cache with it would take a fifth as
+	// much processor time as sampling does.
+	cachedBytes = 16 << 20
+	chunkBytes  = 2 << 20
+	alignment   = 4096
+)
+
+// A directWriter writes in aligned chunks, as O_DIRECT needs.
+type directWriter struct {
+	file    *os.File
+	chunk   []byte
+	written int64
+}
+
+func bulk(f *os.File) flusher {
+	space := make([]byte, chunkBytes+alignment)
+	skip := -uintptr(unsafe.Pointer(unsafe.SliceData(space))) % alignment
+	return &directWriter{file: f, chunk: space[skip:][:0:chunkBytes]}
+}
+
+// direct may fail, on file systems that always use the cache.
+func (w *directWriter) direct(on bool) {
+	flags := 0
+	if on {
+		flags = unix.O_DIRECT
+	}
+	_, _ = unix.FcntlInt(w.file.Fd(), unix.F_SETFL, flags)
+}
+
+func (w *directWriter) Write(data []byte) (n int, err error) {
+	for n < len(data) && err == nil {
+		taken := min(len(data)-n, cap(w.chunk)-len(w.chunk))
+		if w.chunk, n = append(w.chunk, data[n:n+taken]...), n+taken; len(w.chunk) == cap(w.chunk) {
+			err = w.drain()
+		}
+	}
+	return n, err
+}
+
+func (w *directWriter) drain() error {
+	n, err := w.file.Write(w.chunk)
+	if errors.Is(err, unix.EINVAL) { // The disk wants another alignment.
+		w.direct(false)
+		_, err = w.file.Write(w.chunk[n:])
+	}
+	if w.written, w.chunk = w.written+int64(len(w.chunk)), w.chunk[:0]; w.written == cachedBytes {
+		w.direct(true)
+	}
+	return err
+}
+
+func (w *directWriter) Flush() error {
+	w.direct(false)
+	return w.drain()
 }
 
 func freeSpace(f *os.File) (bytes int64, known bool) {

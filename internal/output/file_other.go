@@ -4,6 +4,6 @@ package output
 
 import "os"
 
-func startWriteback(*os.File, int64, int64) {}
+func bulk(f *os.File) flusher { return unbuffered{f} }
 
 func freeSpace(*os.File) (bytes int64, known bool) { return 0, false }

@@ -1,6 +1,9 @@
 package spins
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // An orientation orders each spin's two values so as to make the couplings
 // positive, as far as that can be done.
@@ -21,6 +24,14 @@ func (s *System) negative(weight float64) bool { return s.Scale*weight < 0 }
 func (s *System) orient(ctx context.Context) (*orientation, error) {
 	n := s.Graph.Nodes()
 	o := &orientation{bottom: make([]bool, n), monotone: true}
+	positive := true
+	for v := 0; v < n && positive; v++ {
+		_, weights := s.Graph.Of(v)
+		positive = !slices.ContainsFunc(weights, s.negative)
+	}
+	if positive {
+		return o, nil
+	}
 	seen, queue := make([]bool, n), make([]int32, 0, n)
 	for i, root := 0, 0; i < n && o.monotone && !abandoned(ctx, i); i++ {
 		if i == len(queue) {

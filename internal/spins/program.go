@@ -23,11 +23,11 @@ const maxUnfolded = 1 << 17
 type program struct {
 	*orientation
 	rulebook
-	nodes, period int
-	sites         []site
-	phases        []phase
-	ghosts        int // vectors after the sites' that hold gathered neighbours
-	maxDegree     int
+	nodes, period, budget int
+	sites                 []site
+	phases                []phase
+	ghosts                int // vectors after the sites' that hold gathered neighbours
+	maxDegree             int
 	// The sites at offset j in a period are byOffset[starts[j]:starts[j+1]].
 	starts, byOffset []int32
 }
@@ -71,12 +71,13 @@ const maxRun = 32
 
 func (p *program) folded() bool { return p.period < p.nodes }
 
-// compile returns nil if the system does not suit the vector kernels.
-func compile(ctx context.Context, s *System, o *orientation) *program {
+// compile returns nil if the system does not suit the sliced kernels, or would
+// take more than a budget of vector operations in a sweep.
+func compile(ctx context.Context, s *System, o *orientation, period, budget int) *program {
 	if s.RandomScan {
 		return nil
 	}
-	p := &program{orientation: o, nodes: s.Graph.Nodes(), period: period(s)}
+	p := &program{orientation: o, nodes: s.Graph.Nodes(), period: period, budget: budget}
 	kinds := p.classify(ctx, s)
 	if kinds == nil || !p.group(ctx, kinds) || !p.link(ctx, s) {
 		return nil
@@ -85,11 +86,12 @@ func compile(ctx context.Context, s *System, o *orientation) *program {
 	return p
 }
 
-// period prefers whole rows of a grid, so that all lanes meet an edge together.
-func period(s *System) int {
+// folding returns the period, and the most operations at which folding still
+// pays. It prefers whole rows of a grid, so that all lanes meet an edge together.
+func folding(s *System) (period, budget int) {
 	n := s.Graph.Nodes()
 	if n <= maxUnfolded {
-		return n
+		return n, n
 	}
 	least, stride := (n+sampler.MaxLanes-1)/sampler.MaxLanes, 1
 	for _, side := range slices.Backward(s.Grid) {
@@ -98,7 +100,7 @@ func period(s *System) int {
 		}
 		stride *= side
 	}
-	return (least + stride - 1) / stride * stride
+	return (least + stride - 1) / stride * stride, n / 8
 }
 
 // rotation returns where to start in v's sorted neighbours so that they are in
@@ -143,9 +145,6 @@ func (p *program) classify(ctx context.Context, s *System) []kind {
 	return kinds
 }
 
-// worthwhile reports whether so many vector operations beat a weighted sweep.
-func (p *program) worthwhile(operations int) bool { return !p.folded() || operations <= p.nodes/8 }
-
 // group makes the sites.
 func (p *program) group(ctx context.Context, kinds []kind) bool {
 	for offset := range p.period {
@@ -160,7 +159,7 @@ func (p *program) group(ctx context.Context, kinds []kind) bool {
 			}
 			p.sites[i].lanes[lane/64] |= 1 << (lane % 64)
 		}
-		if !p.worthwhile(len(p.sites)) || abandoned(ctx, offset) {
+		if len(p.sites) > p.budget || abandoned(ctx, offset) {
 			return false
 		}
 	}
@@ -211,7 +210,7 @@ func (p *program) link(ctx context.Context, s *System) bool {
 			}
 			r.links = append(r.links, bitslice.NewLink(int(vector), site.signs>>j&1 != 0))
 		}
-		if p.ghosts = max(p.ghosts, ghosts); !p.worthwhile(operations) || abandoned(ctx, i) {
+		if p.ghosts = max(p.ghosts, ghosts); operations > p.budget || abandoned(ctx, i) {
 			return false
 		}
 	}

@@ -42,6 +42,11 @@ type Measure func(row []byte, stats []float64)
 // Methods returns the ways to sample the system. The implementation follows
 // from the system alone, never from n or the processor.
 func (s *System) Methods(ctx context.Context, measure Measure) ([]models.Method, error) {
+	period, budget := folding(s)
+	return s.methods(ctx, measure, period, budget)
+}
+
+func (s *System) methods(ctx context.Context, measure Measure, period, budget int) ([]models.Method, error) {
 	o, err := s.orient(ctx)
 	if err != nil {
 		return nil, err
@@ -50,7 +55,7 @@ func (s *System) Methods(ctx context.Context, measure Measure) ([]models.Method,
 	if o.monotone {
 		name = "heat bath, monotone"
 	}
-	if p := compile(ctx, s, o); p != nil {
+	if p := compile(ctx, s, o, period, budget); p != nil {
 		return methods(name+", bit-sliced", measure, func() chain[slicedState, slicedBound] { return newSliced(p) }), nil
 	}
 	n := newNetwork(ctx, s, o)

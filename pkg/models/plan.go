@@ -16,8 +16,10 @@ type Plan struct {
 	// version may carry it out.
 	Version   int    `json:"version"`
 	Algorithm string `json:"algorithm"`
-	Chain     string `json:"chain"`
-	Schedule  string `json:"schedule"`
+	// Interruptible says that a sample is independent of its steps.
+	Interruptible bool   `json:"interruptible"`
+	Chain         string `json:"chain"`
+	Schedule      string `json:"schedule"`
 	// FirstBlock is the schedule's unit, in transitions.
 	FirstBlock uint64 `json:"first_block"`
 	// BlockSize is the number of consecutive samples that share a stream.
@@ -115,7 +117,7 @@ func (t *Task) plan(m Method, tuning sampler.Tuning) Plan {
 		size = float64(rounds) * m.lanes() * float64(tuning.First) / tuning.Transitions * 0.96
 	}
 	return Plan{
-		Version: t.model.Version, Algorithm: m.algorithm, Chain: m.chain,
+		Version: t.model.Version, Algorithm: m.algorithm, Interruptible: m.interruptible, Chain: m.chain,
 		Schedule: cmp.Or(t.request.Schedule, Schedules()[0]), FirstBlock: tuning.First,
 		BlockSize: max(uint64(size), 1), SampleNanos: sampleNanos, MaxSteps: t.maxSteps(m),
 	}

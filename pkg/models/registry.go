@@ -1,6 +1,7 @@
 package models
 
 import (
+	"context"
 	"slices"
 	"strings"
 )
@@ -47,6 +48,9 @@ func (r Registry) Load(request Request) (*Task, error) {
 func unusable(algorithm, subject string, usable []string) *InputError {
 	usable = append([]string{Auto}, usable...)
 	problem := Unknown("algorithm", "algorithm", algorithm, usable)
+	if !strings.HasPrefix(problem.Hint, "did you mean") {
+		problem.Hint = "leave the algorithm out, and the fastest is chosen"
+	}
 	problem.Cause = subject + " cannot use " + Quote(algorithm) + "; it can use " + strings.Join(usable, ", ")
 	return problem
 }
@@ -84,4 +88,19 @@ func (m Model) params(data []byte) (map[string]Value, error) {
 		}
 	}
 	return params, nil
+}
+
+// Sample draws all of a request's samples on the calling goroutine, into memory.
+// They are those that the command line and a cluster give. The request needs a seed.
+func (r Registry) Sample(ctx context.Context, request Request) (*Batch, Shape, Plan, error) {
+	task, err := r.Load(request)
+	if err != nil {
+		return nil, Shape{}, Plan{}, err
+	}
+	plan, err := task.Pilot(ctx, nil)
+	if err != nil {
+		return nil, Shape{}, Plan{}, err
+	}
+	batch, err := task.Sample(ctx, plan, 0, int(request.N), nil)
+	return batch, task.Shape(), plan, err
 }

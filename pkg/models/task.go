@@ -26,6 +26,12 @@ type Task struct {
 // Shape returns the form of the task's samples.
 func (t *Task) Shape() Shape { return t.instance.Shape }
 
+// Algorithms lists those that this instance can use.
+func (t *Task) Algorithms(ctx context.Context) ([]string, error) {
+	methods, err := t.prepare(ctx)
+	return algorithms(methods), err
+}
+
 func (t *Task) prepare(ctx context.Context) ([]Method, error) {
 	if t.request.Seed == nil {
 		return nil, errNoSeed

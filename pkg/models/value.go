@@ -97,8 +97,9 @@ func (v Value) Uint(low, high uint64) (uint64, error) {
 	n, err := strconv.ParseUint(string(v.raw), 10, 64)
 	whole := err == nil
 	if x, err := strconv.ParseFloat(string(v.raw), 64); !whole && err == nil && len(v.raw) < 64 && x >= 0 && x < 1<<64 {
-		if x == 0 {
-			whole, n = true, 0
+		if x == 0 { // It may be tiny, with an exponent too large to work out.
+			mantissa, _, _ := strings.Cut(strings.ToLower(string(v.raw)), "e")
+			whole, n = !strings.ContainsAny(mantissa, "123456789"), 0
 		} else if exact, ok := new(big.Rat).SetString(string(v.raw)); ok && exact.IsInt() && exact.Num().IsUint64() {
 			whole, n = true, exact.Num().Uint64()
 		}

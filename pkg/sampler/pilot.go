@@ -20,8 +20,12 @@ type Tuning struct {
 	Transitions float64
 }
 
-// pilotSteps is the effort past which a pilot makes do with what it has seen.
-const pilotSteps = 1 << 19
+const (
+	// pilotSteps is the effort past which a pilot makes do with what it has seen.
+	pilotSteps = 1 << 19
+	// overhead is the fixed cost of a transition, in steps.
+	overhead = 256
+)
 
 // TuneCFTP finds the first block that makes [CFTP] cheapest under [Doubling].
 // It runs the bound forwards: the time to coalescence has the same law as from
@@ -35,6 +39,7 @@ func TuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream S
 	for effort := uint64(0); len(times) < 4 || len(waits) < enough && effort < pilotSteps; {
 		run, pending := s.fresh(), FirstLanes(layout.lanes())
 		chain.Forget(&bound, pending)
+		keep := len(times) < 4*MaxLanes
 		var t, steps uint64
 		for !pending.Empty() {
 			if err := s.charge(&steps, 1); err != nil {
@@ -46,13 +51,13 @@ func TuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream S
 				return Tuning{}, err
 			}
 			done := pending.And(chain.Coalesced(&bound))
-			for range done.Count() {
+			for i := 0; keep && i < done.Count(); i++ {
 				times = append(times, t)
 			}
 			pending = pending.Without(done)
 		}
 		s.settled()
-		effort += steps + 64*t // A transition has a fixed cost too.
+		effort += steps + overhead*t
 		if layout.Lockstep {
 			waits = append(waits, t)
 		} else {
@@ -80,7 +85,7 @@ func extrapolate(tail []uint64, lanes int) Tuning {
 	for _, t := range tail {
 		excess += t - tail[0]
 	}
-	halvings := uint64(bits.Len(uint(50 * lanes / 8)))
+	halvings := uint64(bits.Len(uint(50*lanes/8)) - 1)
 	first := tail[0] + 1 + (7*halvings*excess)/uint64(10*len(tail)) // ln 2 is 0.7
 	return Tuning{First: first, Transitions: 1.06 * float64(first)}
 }
@@ -118,7 +123,7 @@ func TuneRestart[S any](ctx context.Context, algorithm Interruptible[S], guess u
 			return Tuning{}, &LimitError{Steps: min(s.spent, s.limit.Steps), Limit: s.limit.Steps}
 		}
 		tried, accepted := 0, 0
-		for effort := uint64(0); tried < enough && effort < pilotSteps; effort += steps + 64*budget {
+		for effort := uint64(0); tried < enough && effort < pilotSteps; effort += steps + overhead*budget {
 			_, lanes, err := algorithm.attempt(s, budget)
 			if err != nil {
 				return Tuning{}, err

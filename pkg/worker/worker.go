@@ -34,6 +34,8 @@ type Config struct {
 // retryAfter is the pause after the queue or the store fails.
 const retryAfter = 500 * time.Millisecond
 
+var cores = runtime.GOMAXPROCS(0)
+
 type worker struct {
 	Config
 	busy  chan struct{} // a token for each running job
@@ -42,10 +44,15 @@ type worker struct {
 }
 
 // Run serves jobs until ctx ends, and then hands back those that are running.
-// It outlasts failures of the queue and the store.
+// It outlasts failures of the queue and the store. It may raise GOMAXPROCS.
 func Run(ctx context.Context, config Config) {
 	config.Log = cmp.Or(config.Log, slog.Default())
-	w := &worker{Config: config, busy: make(chan struct{}, cmp.Or(config.Threads, runtime.GOMAXPROCS(0)))}
+	w := &worker{Config: config, busy: make(chan struct{}, cmp.Or(config.Threads, cores))}
+	// With every processor slot sampling, each message would wait some 10 ms for
+	// the runtime to preempt one. The operating system is much quicker.
+	if slots := cap(w.busy) + 2; slots > runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(slots)
+	}
 	for _, model := range w.Models {
 		for _, version := range []int{0, model.Version} {
 			w.wg.Go(func() { w.serve(ctx, queue.Topic{Model: model.Name, Version: version}) })

@@ -12,6 +12,7 @@ type Adjacency struct {
 	start  []int32
 	to     []int32
 	weight []float64
+	ones   []float64 // if not nil, stands in for weight, as all are 1
 }
 
 // Nodes returns the number of nodes.
@@ -23,11 +24,17 @@ func (a *Adjacency) Arcs() int { return len(a.to) }
 // Of returns v's neighbours and the weights of the edges to them.
 func (a *Adjacency) Of(v int) ([]int32, []float64) {
 	from, to := a.start[v], a.start[v+1]
+	if a.ones != nil {
+		return a.to[from:to], a.ones[:to-from]
+	}
 	return a.to[from:to], a.weight[from:to]
 }
 
 // Adjacency builds the lists. In a directed graph they hold the arcs out.
 func (g *Graph) Adjacency(ctx context.Context) (*Adjacency, error) {
+	if g.Grid != nil && (!g.Periodic || slices.Min(g.Grid) > 2) {
+		return g.lattice(ctx)
+	}
 	// Node v's count goes to v+2, so that after the sums start[v+1] is where its
 	// list begins, and after the filling where it ends.
 	start := make([]int32, g.Nodes+2)
@@ -47,6 +54,40 @@ func (g *Graph) Adjacency(ctx context.Context) (*Adjacency, error) {
 		return nil, err
 	}
 	return a, a.merge(ctx)
+}
+
+// lattice is Adjacency for a grid without loops or double edges, in one pass.
+func (g *Graph) lattice(ctx context.Context) (*Adjacency, error) {
+	a := &Adjacency{
+		start: make([]int32, 1, g.Nodes+1), to: make([]int32, 0, 2*g.Size()),
+		ones: slices.Repeat([]float64{1}, 2*len(g.Grid)),
+	}
+	at := make([]int, len(g.Grid))
+	for v := 0; v < g.Nodes && (v%checkEvery != 0 || ctx.Err() == nil); v++ {
+		// From the longest stride to the shortest and back, neighbours are in order
+		// unless they are across a seam.
+		stride, seam := g.Nodes, false
+		for axis, side := range g.Grid {
+			if stride /= side; at[axis] > 0 {
+				a.to = append(a.to, int32(v-stride))
+			} else if g.Periodic {
+				a.to, seam = append(a.to, int32(v+stride*(side-1))), true
+			}
+		}
+		for axis := len(at) - 1; axis >= 0; axis, stride = axis-1, stride*g.Grid[axis] {
+			if side := g.Grid[axis]; at[axis] < side-1 {
+				a.to = append(a.to, int32(v+stride))
+			} else if g.Periodic {
+				a.to, seam = append(a.to, int32(v-stride*(side-1))), true
+			}
+		}
+		if seam {
+			slices.Sort(a.to[a.start[v]:])
+		}
+		a.start = append(a.start, int32(len(a.to)))
+		g.step(at)
+	}
+	return a, ctx.Err()
 }
 
 // checkEvery is how many edges or nodes pass between looks at the context.

@@ -44,6 +44,20 @@ func (g *Graph) Size() int {
 	return size
 }
 
+// Loops yields the edges that join a node to itself.
+func (g *Graph) Loops() iter.Seq[Edge] {
+	return func(yield func(Edge) bool) {
+		if g.Grid != nil && !slices.Contains(g.Grid, 1) {
+			return
+		}
+		for e := range g.Edges() {
+			if e.U == e.V && !yield(e) {
+				return
+			}
+		}
+	}
+}
+
 // Edges yields the edges in the order given. On a grid each node has one to its
 // successor along every axis, the last axis first; so a periodic side of 2 has
 // double edges, and one of 1 has loops.
@@ -54,8 +68,9 @@ func (g *Graph) Edges() iter.Seq[Edge] {
 	return func(yield func(Edge) bool) {
 		at := make([]int, len(g.Grid))
 		for u := range g.Nodes {
-			stride, carry := 1, true
-			for axis, side := range slices.Backward(g.Grid) {
+			stride := 1
+			for axis := len(at) - 1; axis >= 0; axis-- {
+				side := g.Grid[axis]
 				v, atEnd := u+stride, at[axis] == side-1
 				if stride *= side; atEnd {
 					v -= stride
@@ -63,13 +78,18 @@ func (g *Graph) Edges() iter.Seq[Edge] {
 				if (!atEnd || g.Periodic) && !yield(Edge{int32(u), int32(v), 1}) {
 					return
 				}
-				if carry {
-					at[axis], carry = at[axis]+1, atEnd
-					if atEnd {
-						at[axis] = 0
-					}
-				}
 			}
+			g.step(at)
 		}
+	}
+}
+
+// step moves a grid's coordinates on to the next node.
+func (g *Graph) step(at []int) {
+	for axis := len(at) - 1; axis >= 0; axis-- {
+		if at[axis]++; at[axis] < g.Grid[axis] {
+			return
+		}
+		at[axis] = 0
 	}
 }

@@ -75,12 +75,10 @@ func (in instance) methods(ctx context.Context) ([]models.Method, error) {
 	}
 	field := slices.Repeat(in.field, in.graph.Nodes/len(in.field))
 	var constant float64
-	for e := range in.graph.Edges() {
-		switch {
-		case e.U != e.V:
-		case in.low == 0: // A loop's s*s is s,
+	for e := range in.graph.Loops() {
+		if in.low == 0 { // s*s is s,
 			field[e.U] += e.Weight
-		default: // or 1.
+		} else { // or 1.
 			constant += e.Weight
 		}
 	}

@@ -15,6 +15,7 @@ type observables struct {
 	constant      float64 // of the exponent, from loops
 	nodes, pairs  int
 	low           int
+	known         [][3]float64 // for a few nodes, the statistics of every state
 }
 
 type term struct {
@@ -48,6 +49,13 @@ func newObservables(ctx context.Context, a *graph.Adjacency, field []float64, co
 			}
 		}
 	}
+	if o.nodes <= 12 {
+		known := make([][3]float64, 1<<o.nodes)
+		for state := range known {
+			o.measure([]byte{byte(state), byte(state >> 8)}, known[state][:])
+		}
+		o.known = known
+	}
 	return o, ctx.Err()
 }
 
@@ -71,6 +79,10 @@ func (o *observables) sum(ones, mask uint64) int {
 // measure sets the energy, which is minus the exponent over beta; the sum of
 // the spins; and the mean of s_u s_v over neighbouring pairs.
 func (o *observables) measure(row []byte, stats []float64) {
+	if o.known != nil {
+		*(*[3]float64)(stats) = o.known[wordAt(row, 0)]
+		return
+	}
 	var small [66]uint64
 	words, ones := small[:0], 0
 	for i := 0; i < len(row)+8; i += 8 {

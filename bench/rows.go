@@ -1,0 +1,88 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/coalesce/coalesce/internal/testbed"
+)
+
+const torus = "ising --grid 64x64 --periodic --beta 0.3"
+
+func rows() []row {
+	var all []row
+	for _, level := range []struct {
+		name string
+		n    int
+	}{{"avx512", 100_000}, {"avx2", 100_000}, {"off", 30_000}} {
+		for _, algorithm := range []string{"cftp", "fill"} {
+			all = append(all, rate("torus 64, "+algorithm+", "+level.name, "COALESCE_SIMD="+level.name+" "+torus+" --algorithm "+algorithm, level.n))
+		}
+	}
+	return append(all,
+		row{"network of 9", func(b *bench) string { return rate("", "ising "+b.network(), 5_000_000).measure(b) }},
+		row{"torus 1024, one sample", largeTorus},
+		row{"trivial request", func(b *bench) string {
+			seconds, _ := b.sample("ising --grid 2x2 --beta 0.3 -n 1")
+			return fmt.Sprintf("%.3f s", seconds)
+		}},
+		scaling(100_000), scaling(400_000),
+		row{"cluster", clusterCost},
+		row{"memory", func(b *bench) string {
+			small, large := b.once(torus+" -n 50000"), b.once(torus+" -n 500000")
+			return fmt.Sprintf("%.0f MB at n = 50,000; %.0f MB at n = 500,000", small.megabytes, large.megabytes)
+		}},
+	)
+}
+
+// network is a dense network with weights like those fitted to symptom data.
+func (b *bench) network() string {
+	if *network != "" {
+		return *network
+	}
+	var matrix strings.Builder
+	for u := range 9 {
+		for v := range 9 {
+			fmt.Fprintf(&matrix, "%g ", float64(min(u^v, 1))*(0.2+float64((u*v+u+v)%13)/11))
+		}
+		matrix.WriteString("\n")
+	}
+	path := filepath.Join(b.dir, "network.txt")
+	check(os.WriteFile(path, []byte(matrix.String()), 0o600))
+	return "--graph " + path + " --field -3.5 --coding 01 --beta 1"
+}
+
+func largeTorus(b *bench) string {
+	const flags = "ising --grid 1024x1024 --periodic --beta 0.3 -n "
+	one, megabytes := b.sample(flags + "1")
+	many, _ := b.sample(flags + "101")
+	return fmt.Sprintf("%.2f s with start-up and pilot, %.0f MB; each further sample %.3f s; yardstick %.2f s", one, megabytes, (many-one)/100, 1/scalarRate(1024, 4))
+}
+
+func scaling(n int) row {
+	return row{fmt.Sprint("two workers, n = ", n), func(b *bench) string {
+		flags := fmt.Sprint(torus, " -n ", n)
+		return fmt.Sprintf("%.2f times one", median(func() float64 { return b.once(flags).seconds / b.once(flags+" --workers 2").seconds }))
+	}}
+}
+
+func clusterCost(b *bench) string {
+	const flags = torus + " -n 200000"
+	return fmt.Sprintf("all processes take %.2f times the processor time of a local run", median(func() float64 {
+		local, before := b.once(flags).cpu, testbed.OwnCPU() // NATS runs in this process.
+		c, err := testbed.StartCluster(b.dir, b.dir)
+		check(err)
+		defer c.Stop()
+		_, url, err := c.Coordinator()
+		check(err)
+		_, err = c.Worker(nil, "--threads", "1")
+		check(err)
+		total := b.once(flags + " --server " + url).cpu
+		for _, p := range append(c.Stop(), c.Redis.Process) {
+			total += p.CPU().Seconds()
+		}
+		return (total + (testbed.OwnCPU() - before).Seconds()) / local
+	}))
+}

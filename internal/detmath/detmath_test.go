@@ -1,0 +1,32 @@
+package detmath
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func TestExpAgreesWithMath(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for i := range 100_000 {
+		x := (2*r.Float64() - 1) * []float64{1e-9, 1, 40, 700}[i%4]
+		got, want := math.Float64bits(Exp(x)), math.Float64bits(math.Exp(x))
+		if max(got, want)-min(got, want) > 2 {
+			t.Fatalf("Exp(%v) = %v, want %v", x, Exp(x), math.Exp(x))
+		}
+	}
+	for x, want := range map[float64]float64{0: 1, -1e300: 0, 1e300: math.Inf(1), -745: 5e-324} {
+		if got := Exp(x); got != want {
+			t.Errorf("Exp(%v) = %v, want %v", x, got, want)
+		}
+	}
+}
+
+func TestThresholdsKeepBothTails(t *testing.T) {
+	// 2^64 / (1 + e^40) is 78.37.
+	for x, want := range map[float64]uint64{0: 1 << 63, -40: 78, 40: math.MaxUint64 - 78, -1e9: 0, 1e9: math.MaxUint64} {
+		if got := LogisticThreshold(x); got != want {
+			t.Errorf("LogisticThreshold(%v) = %d, want %d", x, got, want)
+		}
+	}
+}

@@ -1,0 +1,163 @@
+package input
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/graph"
+)
+
+func readGraph(text string) (string, error) {
+	f, err := decode("f.csv", []byte(text), func(string) {})
+	if err != nil {
+		return "", err
+	}
+	data, err := Graph(f)
+	return string(data), err
+}
+
+func readVector(text string, nodes []string) ([]float64, error) {
+	f, err := decode("f.csv", []byte(text), func(string) {})
+	if err != nil {
+		return nil, err
+	}
+	return Vector(f, 3, nodes)
+}
+
+func utf16(text string) string {
+	encoded, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
+	return encoded
+}
+
+const (
+	edges    = `"edges":[[0,1,0.5],[1,2,-2]]}`
+	numbered = `{"nodes":3,` + edges
+	named    = `{"nodes":["a","é b","c"],` + edges
+	plain    = "0,0.5,0\n0.5,0,-2\n0,-2,0\n"
+	pandas   = ",a,é b,c\na,0.0,0.5,0.0\né b,0.5,0.0,-2.0\nc,0.0,-2.0,0.0\n"
+)
+
+var matrices = map[string][2]string{
+	"R write.csv":          {`"","a","é b","c"` + "\n\"a\",0,0.5,0\n\"é b\",0.5,0,-2\n\"c\",0,-2,0\n", named},
+	"R without dimnames":   {`"","V1","V2","V3"` + "\n\"1\",0,0.5,0\n\"2\",0.5,0,-2\n\"3\",0,-2,0\n", numbered},
+	"R row.names=FALSE":    {`"a","é b","c"` + "\n" + plain, named},
+	"R check.names":        {",a,é.b,c\na,0,0.5,0\né b,0.5,0,-2\nc,0,-2,0\n", named},
+	"R write.csv2":         {`"";"a";"é b";"c"` + "\n\"a\";0;0,5;0\n\"é b\";0,5;0;-2\n\"c\";0;-2;0\n", named},
+	"R write.table":        {`"a" "é b" "c"` + "\n\"a\" 0 0.5 0\n\"é b\" 0.5 0 -2\n\"c\" 0 -2 0\n", named},
+	"pandas":               {pandas, named},
+	"pandas named index":   {"node" + pandas, named},
+	"pandas default names": {",0,1,2\n0,0,0.5,0\n1,0.5,0,-2\n2,0,-2,0\n", numbered},
+	"pandas index=False":   {"0,1,2\n" + plain, numbered},
+	"pandas header=False":  {"a,0,0.5,0\né b,0.5,0,-2\nc,0,-2,0\n", named},
+	"no labels":            {plain, numbered},
+	"numpy savetxt":        {"# weights\n0.0e+00 5.0e-01 0.0e+00\n5.0e-01  0.0e+00 -2.0e+00 \n0.0e+00 -2.0e+00 0.0e+00", numbered},
+	"columns out of order": {",c,a,é b\na,0,0,0.5\né b,-2,0.5,0\nc,0,0,-2\n", named},
+	"Excel":                {"\ufeffWeights,,,\r\n,,,\r\n" + strings.ReplaceAll(pandas, "\n", ",\r\n") + ",,,\r\n", named},
+	"UTF-16 with tabs":     {utf16(strings.ReplaceAll(pandas, ",", "\t")), named},
+	"Windows-1252":         {strings.ReplaceAll(pandas, "é", "\xe9"), named},
+	"one node":             {"0\n", `{"nodes":1,"edges":[]}`},
+}
+
+func TestMatricesAsToolsWriteThem(t *testing.T) {
+	for name, c := range matrices {
+		if got, err := readGraph(c[0]); got != c[1] || err != nil {
+			t.Errorf("%s: got %s, %v", name, got, err)
+		}
+	}
+}
+
+var vectors = map[string]string{
+	"R write.csv":        "\"\",\"x\"\n\"a\",1.5\n\"b\",-2\n\"c\",0\n",
+	"R without names":    "\"\",\"x\"\n\"1\",1.5\n\"2\",-2\n\"3\",0\n",
+	"R row.names=FALSE":  "\"x\"\n1.5\n-2\n0\n",
+	"R write.csv2":       "\"\";\"x\"\n\"a\";1,5\n\"b\";-2\n\"c\";0\n",
+	"R write.table":      "\"x\"\n\"a\" 1.5\n\"b\" -2\n\"c\" 0\n",
+	"R transposed":       "\"\",\"a\",\"b\",\"c\"\n\"1\",1.5,-2,0\n",
+	"pandas":             ",0\na,1.5\nb,-2.0\nc,0.0\n",
+	"pandas numbered":    ",0\n0,1.5\n1,-2.0\n2,0.0\n",
+	"pandas index=False": "0\n1.5\n-2.0\n0.0\n",
+	"out of order":       "node,h\nc,0\na,1.5\nB,-2\n",
+	"a column":           "1.5\n-2\n0",
+	"a row":              "1.5,-2,0\n",
+	"a titled column":    "Thresholds\nx\n1.5\n-2\n0\n",
+}
+
+func TestVectorsAsToolsWriteThem(t *testing.T) {
+	for name, text := range vectors {
+		if got, err := readVector(text, []string{"a", "b", "c"}); !slices.Equal(got, []float64{1.5, -2, 0}) || err != nil {
+			t.Errorf("%s: got %v, %v", name, got, err)
+		}
+	}
+}
+
+func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
+	check := func(text string, err error, want string) {
+		if problem, ok := errors.AsType[*models.InputError](err); !ok || !strings.Contains(problem.Error(), want) || problem.Hint == "" {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+	for text, want := range map[string]string{
+		"":                            "f.csv: has no data",
+		"PK\x03\x04\x00\x00":          "not a text file",
+		"0,1\n2,0\n":                  "f.csv, line 2: the matrix is not symmetric: row 2, column 1 is 2, and row 1, column 2 is 1",
+		"1,0\n0,1\n":                  "line 1: the diagonal is not zero",
+		"0,NaN\nNaN,0\n":              `line 1, column 2: "NaN" is not a finite number`,
+		"NA,1\n1,NA\n":                `line 1, column 1: "NA" is not`,
+		",a,b\na,0,\nb,1,0\n":         `line 2, column 3: "" is not`,
+		"0,1e60\n1e60,0\n":            "past the limit",
+		"0,1,0\n1,0,1\n0,1\n":         "line 3: has 2 cells",
+		"0,0.5,0\n0.5,0,1\n":          "has 2 rows and 3 columns",
+		",a,b\na,0,1\nz,1,0\n":        "names are not the rows' names",
+		",a,a\na,0,1\na,1,0\n":        `the name "a" is used twice`,
+		"0,1\n1,2\n2,3\n3,4\n4,0\n\n": "has 5 rows and 2 columns",
+	} {
+		_, err := readGraph(text)
+		check(text, err, want)
+	}
+	for text, want := range map[string]string{
+		"1\n2\n":            "has 2 values, and the graph has 3 nodes",
+		"1\n2\n3\n4\n":      "has 4 values",
+		"x\n1\nInf\n3\n":    `line 3, column 1: "Inf" is not`,
+		"a,1\nb,2\nz,3\n":   `no value for the node "c"`,
+		"-1,5\n-2,5\n0,5\n": "has two columns of numbers",
+		plain:               "has 3 rows and 3 columns",
+	} {
+		_, err := readVector(text, []string{"a", "b", "c"})
+		check(text, err, want)
+	}
+}
+
+func FuzzGraph(f *testing.F) {
+	for _, c := range matrices {
+		f.Add(c[0])
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		data, err := readGraph(text)
+		if _, refused := errors.AsType[*models.InputError](err); refused {
+			return
+		}
+		value, valueErr := models.ParseValue("graph", []byte(data))
+		if _, parseErr := graph.Parse(value); errors.Join(err, valueErr, parseErr) != nil {
+			t.Fatalf("read as %s: %v", data, errors.Join(err, valueErr, parseErr))
+		}
+	})
+}
+
+func FuzzVector(f *testing.F) {
+	for _, text := range vectors {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, nodes := range [][]string{nil, {"a", "b", "c"}} {
+			values, err := readVector(text, nodes)
+			if _, refused := errors.AsType[*models.InputError](err); !refused && (err != nil || len(values) != 3) {
+				t.Fatalf("got %v, %v", values, err)
+			}
+		}
+	})
+}

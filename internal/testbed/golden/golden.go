@@ -1,0 +1,83 @@
+// Package golden pins what seeds yield.
+package golden
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/coalesce/coalesce/internal/simd/simdtest"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// Check compares the samples of every algorithm, at every level of vector
+// instructions, with testdata/MODEL-vVERSION.golden, and checks that a shorter
+// run is a prefix. With COALESCE_RECORD set it writes the file instead.
+//
+// A released file may gain lines, but none may change: a sampler that yields
+// something else needs a new version, and so a new file.
+func Check(t *testing.T, registry models.Registry, requests map[string]models.Request) {
+	t.Helper()
+	path := fmt.Sprintf("testdata/%s-v%d.golden", registry[0].Name, registry[0].Version)
+	simdtest.Each(t, func(t *testing.T) {
+		var lines []string
+		for _, name := range slices.Sorted(maps.Keys(requests)) {
+			request := requests[name]
+			task, err := registry.Load(request)
+			if err != nil {
+				t.Fatal(name, err)
+			}
+			algorithms, err := task.Algorithms(t.Context())
+			if err != nil {
+				t.Fatal(name, err)
+			}
+			for _, request.Algorithm = range append(algorithms, models.Auto) {
+				lines = append(lines, fmt.Sprintf("%x %s, %s\n", digest(t, registry, request), name, request.Algorithm))
+			}
+		}
+		if os.Getenv("COALESCE_RECORD") != "" {
+			if err := os.WriteFile(path, []byte(strings.Join(lines, "")), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		want, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, line := range lines {
+			if !bytes.Contains(want, []byte(line)) {
+				t.Errorf("%s lacks %s", path, line)
+			}
+		}
+	})
+}
+
+func digest(t *testing.T, registry models.Registry, request models.Request) []byte {
+	t.Helper()
+	task, err := registry.Load(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	plan, err := task.Pilot(t.Context(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	sample := func(n uint64) *models.Batch {
+		batch, err := task.Sample(t.Context(), plan, 0, int(n), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return batch
+	}
+	whole, part := sample(request.N), sample(request.N/3+1)
+	if !bytes.Equal(part.Encode(), whole.Slice(0, part.Len()).Encode()) {
+		t.Errorf("%s: %d samples are not a prefix of %d", request.Algorithm, part.Len(), whole.Len())
+	}
+	sum := sha256.Sum256(whole.Encode())
+	return sum[:8]
+}

@@ -1,0 +1,85 @@
+// Package conformance tests a sampler against a law that was worked out without
+// it. Every model and algorithm of Coalesce goes through it, and so can yours:
+//
+//	law := conformance.Law{}
+//	law.Add(weight, state...) // for each state of a small instance
+//	conformance.Run(t, registry, request, law)
+//
+// A correct sampler fails about once in a million seeds.
+package conformance
+
+import (
+	"context"
+	"fmt"
+	"testing"
+
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// A Law gives each possible state a weight. The weights need not sum to 1.
+type Law map[string]float64
+
+// Key returns the name of a state in a [Law] and an [Observation].
+func Key(state ...int) string { return fmt.Sprint(state) }
+
+// Add adds to a state's weight.
+func (l Law) Add(weight float64, state ...int) {
+	if weight > 0 {
+		l[Key(state...)] += weight
+	}
+}
+
+// An Observation is one sample.
+type Observation struct {
+	State string
+	Steps uint64
+}
+
+// Run checks, in a subtest each, every algorithm that the request's instance can
+// use. The request's n defaults to 30,000 and its seed to 1.
+func Run(t *testing.T, registry models.Registry, request models.Request, law Law) {
+	t.Helper()
+	if request.N == 0 {
+		request.N = 30_000
+	}
+	if request.Seed == nil {
+		request.Seed = new(uint64(1))
+	}
+	task, err := registry.Load(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	algorithms, err := task.Algorithms(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, request.Algorithm = range algorithms {
+		t.Run(request.Algorithm, func(t *testing.T) {
+			observations, plan, err := Observe(t.Context(), registry, request)
+			if err == nil {
+				err = Check(law, observations, plan.Interruptible)
+			}
+			if err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+// Observe draws a request's samples in this process. The request needs a seed.
+func Observe(ctx context.Context, registry models.Registry, request models.Request) ([]Observation, models.Plan, error) {
+	batch, shape, plan, err := registry.Sample(ctx, request)
+	if err != nil {
+		return nil, plan, err
+	}
+	observations, keys := make([]Observation, batch.Len()), map[string]string{}
+	for i := range observations {
+		key, known := keys[string(batch.Row(i))]
+		if !known {
+			key = Key(shape.Unpack(nil, batch.Row(i))...)
+			keys[string(batch.Row(i))] = key
+		}
+		observations[i] = Observation{key, batch.Steps[i]}
+	}
+	return observations, plan, nil
+}

@@ -1,0 +1,107 @@
+package queue
+
+import (
+	"testing"
+	"time"
+
+	"github.com/coalesce/coalesce/internal/testbed"
+)
+
+func connect(t *testing.T) *Queue {
+	t.Helper()
+	server, err := testbed.StartNATS(t.TempDir(), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(server.Stop)
+	q, err := Connect(t.Context(), server.URL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(q.Close)
+	return q
+}
+
+func publish(t *testing.T, q *Queue, topic Topic, jobs ...Job) {
+	t.Helper()
+	for _, job := range jobs {
+		if err := q.Publish(t.Context(), topic, job); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func expect(t *testing.T, c *Consumer, want Job) Delivery {
+	t.Helper()
+	got, err := c.Next(t.Context())
+	if err != nil || got.Job != want {
+		t.Fatalf("got %+v, %v; want %+v", got.Job, err, want)
+	}
+	return got
+}
+
+var (
+	ising   = Topic{"ising", 1}
+	a, b, c = Job{"a", -1, 0}, Job{"b", 7, 0}, Job{"b", 7, 1}
+)
+
+func TestAWaitingJobIsNotQueuedTwice(t *testing.T) {
+	q := connect(t)
+	publish(t, q, ising, a, b, a, b, c)
+	consumer := q.Consumer(ising)
+	for _, want := range []Job{a, b, c} {
+		if err := expect(t, consumer, want).message.DoubleAck(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+	}
+	// Once it has gone it may be sent again, which a Nats-Msg-Id would prevent.
+	publish(t, q, ising, a)
+	expect(t, consumer, a)
+}
+
+func TestJobsGoOnlyToTheirVersion(t *testing.T) {
+	q := connect(t)
+	publish(t, q, Topic{"ising", 2}, a)
+	publish(t, q, ising, b)
+	expect(t, q.Consumer(ising), b)
+	expect(t, q.Consumer(Topic{"ising", 2}), a)
+}
+
+func TestNothingIsFetchedAhead(t *testing.T) {
+	q := connect(t)
+	publish(t, q, ising, a, b)
+	held := expect(t, q.Consumer(ising), a)
+	other := q.Consumer(ising)
+	expect(t, other, b).Accept()
+	held.HandBack(time.Millisecond)
+	expect(t, other, a)
+}
+
+func TestWithdraw(t *testing.T) {
+	q := connect(t)
+	publish(t, q, ising, b, c, a)
+	if err := q.Withdraw(t.Context(), "b"); err != nil {
+		t.Fatal(err)
+	}
+	expect(t, q.Consumer(ising), a)
+}
+
+func TestALostStreamComesBack(t *testing.T) {
+	q := connect(t)
+	if err := q.js.DeleteStream(t.Context(), streamName); err != nil {
+		t.Fatal(err)
+	}
+	publish(t, q, ising, a)
+	expect(t, q.Consumer(ising), a)
+}
+
+func FuzzSubject(f *testing.F) {
+	f.Add(subject(ising, a))
+	f.Fuzz(func(t *testing.T, text string) {
+		if job, err := parseSubject(text); err == nil {
+			if again, err := parseSubject(subject(ising, job)); err != nil || again != job {
+				t.Fatalf("%+v came back as %+v, %v", job, again, err)
+			}
+		}
+	})
+}
