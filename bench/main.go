@@ -6,6 +6,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -31,10 +33,7 @@ var (
 	network   = flag.String("network", "", "the `flags` that give a small network, in place of the built-in one")
 )
 
-type bench struct {
-	dir       string
-	yardstick float64 // samples a second
-}
+type bench struct{ dir string }
 
 // A row is one line of the table.
 type row struct {
@@ -77,17 +76,9 @@ func run() (err error) {
 	defer func() { _ = os.RemoveAll(b.dir) }()
 	check(testbed.Build(context.Background(), b.dir))
 
-	fmt.Printf("%s, %d cores, %s, VAES %t; medians of %d runs\n\n| row | result |\n|---|---|\n", cpuid.CPU.BrandName, cpuid.CPU.LogicalCores, simd.Best(), simd.VAES, *runs)
-	var product float64
-	b.yardstick = median(func() (rate float64) {
-		rate, product = newBaseline(64, 0.3).run(1000)
-		return rate
-	})
-	fmt.Printf("| scalar Go baseline | %.0f/s; mean product %.4f |\n", b.yardstick, product)
-	if *reference != "" {
-		b.yardstick = scalarRate(64, 3000)
-	}
-	fmt.Printf("| yardstick Y | %.0f/s |\n", b.yardstick)
+	fmt.Printf("%s, %d cores, %s, VAES %t; medians of %d runs\n\n| row | result |\n|---|---|\n", cpuid.CPU.BrandName, runtime.NumCPU(), simd.Best(), simd.VAES, *runs)
+	rate, product := newBaseline(64, 0.3).run(1000)
+	fmt.Printf("| scalar Go baseline | %.0f/s; mean product %.4f |\n", rate, product)
 	for _, r := range rows() {
 		if wanted.MatchString(r.name) {
 			fmt.Printf("| %s | %s |\n", r.name, r.measure(b))
@@ -115,14 +106,12 @@ func scalarRate(side, n int) float64 {
 }
 
 // printedRate runs a program whose output starts with its rate.
-func printedRate(program string, args ...string) float64 {
-	return median(func() (rate float64) {
-		out, err := exec.CommandContext(context.Background(), program, args...).Output()
-		check(err)
-		_, err = fmt.Sscan(string(out), &rate)
-		check(err)
-		return rate
-	})
+func printedRate(program string, args ...string) (rate float64) {
+	out, err := exec.CommandContext(context.Background(), program, args...).Output()
+	check(err)
+	_, err = fmt.Sscan(string(out), &rate)
+	check(err)
+	return rate
 }
 
 type usage struct{ seconds, cpu, megabytes float64 }
@@ -159,9 +148,22 @@ func (b *bench) sample(flags string) (seconds, megabytes float64) {
 // rate returns a row that gives a command's samples a second.
 func rate(name, flags string, n int) row {
 	return row{name, func(b *bench) string {
-		seconds, _ := b.sample(fmt.Sprint(flags, " -n ", n))
-		return fmt.Sprintf("%s/s = %s Y", figure(float64(n)/seconds), figure(float64(n)/seconds/b.yardstick))
+		return b.beside(flags, n, "Y", yardstick)
 	}}
+}
+
+func yardstick() float64 { return scalarRate(64, 1500) }
+
+// beside measures a peer next to each run, since a machine's speed drifts.
+func (b *bench) beside(flags string, n int, name string, peer func() float64) string {
+	type pair struct{ own, peer float64 }
+	pairs := make([]pair, max(*runs, 1))
+	for i := range pairs {
+		pairs[i] = pair{float64(n) / b.once(fmt.Sprint(flags, " -n ", n)).seconds, peer()}
+	}
+	slices.SortFunc(pairs, func(a, b pair) int { return cmp.Compare(a.own/a.peer, b.own/b.peer) })
+	p := pairs[len(pairs)/2]
+	return fmt.Sprintf("%s %s (%s/s; %s = %s/s)", figure(p.own/p.peer), name, figure(p.own), name, figure(p.peer))
 }
 
 // figure shows three digits, or all those before the point.

@@ -22,7 +22,7 @@ func rows() []row {
 		}
 	}
 	return append(all,
-		row{"network of 9", func(b *bench) string { return rate("", "ising "+b.network(), 5_000_000).measure(b) }},
+		row{"network of 9", func(b *bench) string { return b.beside("ising "+b.network(), 5_000_000, "Y", yardstick) }},
 		row{"torus 1024, one sample", largeTorus},
 		row{"trivial request", func(b *bench) string {
 			seconds, _ := b.sample("ising --grid 2x2 --beta 0.3 -n 1")

@@ -29,7 +29,7 @@ type display struct {
 // showProgress reports on a request until stop is called.
 func showProgress(ctx context.Context, s service, status client.Status, quiet bool) (stop func()) {
 	d := &display{quiet: quiet, started: time.Now(), before: status.Completed, nextLine: time.Second}
-	every := 250 * time.Millisecond
+	every := 500 * time.Millisecond
 	if !quiet && term.IsTerminal(int(os.Stderr.Fd())) {
 		every = 100 * time.Millisecond
 		d.bar = progressbar.NewOptions64(int64(status.N),

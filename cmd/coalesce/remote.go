@@ -50,12 +50,13 @@ func submitCommand(registry models.Registry) *cobra.Command {
 	}
 	requested := newRequestFlags(command.Flags(), registry)
 	statsOnly := command.Flags().Bool("stats-only", false, "keep the estimates and no samples")
+	drain := command.Flags().Bool("drain", false, "sample only a little ahead of the reader, and free what it has read")
 	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
 		request, err := requested.build(args)
 		if err != nil {
 			return err
 		}
-		request.StatsOnly = request.StatsOnly || *statsOnly
+		request.StatsOnly, request.Drain = request.StatsOnly || *statsOnly, request.Drain || *drain
 		status, err := c.Submit(ctx, request)
 		if err != nil {
 			return requested.locate(err)

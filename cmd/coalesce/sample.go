@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce/coalesce/internal/cli"
-	"github.com/coalesce/coalesce/internal/coordinator"
 	"github.com/coalesce/coalesce/internal/embedded"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
@@ -26,11 +25,11 @@ type service interface {
 	Close()
 }
 
-// local is a coordinator whose only reader is this process.
+// local is a coordinator in this process.
 type local struct{ *embedded.Node }
 
 func (l local) Submit(ctx context.Context, request models.Request) (client.Status, error) {
-	return l.Node.Submit(ctx, request, coordinator.SubmitOptions{Drained: true})
+	return l.Node.Submit(ctx, request, "")
 }
 
 func sampleCommand(registry models.Registry) *cobra.Command {
@@ -61,7 +60,7 @@ func sampleCommand(registry models.Registry) *cobra.Command {
 		if request.StatsOnly && out.path != "" {
 			return &models.InputError{Place: "-o", Cause: "the request is stats_only, and keeps no samples", Hint: "leave out one of the two"}
 		}
-		request.StatsOnly = out.path == ""
+		request.StatsOnly, request.Drain = out.path == "", true
 		if err := out.check(); err != nil {
 			return err
 		}

@@ -125,7 +125,7 @@ func registerSubmit(api huma.API, c *coordinator.Coordinator, op huma.Operation)
 		if err != nil {
 			return nil, refusal(err)
 		}
-		status, err := c.Submit(ctx, request, coordinator.SubmitOptions{Key: in.Key})
+		status, err := c.Submit(ctx, request, in.Key)
 		return &accepted{op.Path + "/" + status.ID, status}, refusal(err)
 	})
 	schema := api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[models.Request](), true, "")

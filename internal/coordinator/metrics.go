@@ -24,7 +24,7 @@ func newMetrics() metrics {
 		steps:    counter("steps_total", "Chain steps in finished samples.", "model"),
 		reissues: counter("reissues_total", "Jobs discarded and issued again.", "cause"),
 	}
-	for _, cause := range []ledger.Status{ledger.TimedOut, ledger.HandedBack, ledger.Lost} {
+	for _, cause := range []ledger.Status{ledger.TimedOut, ledger.HandedBack, ledger.Lost, ledger.Damaged} {
 		m.reissues.WithLabelValues(string(cause))
 	}
 	return m

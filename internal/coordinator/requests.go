@@ -19,19 +19,12 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
-// SubmitOptions are what a submission may carry besides the request.
-type SubmitOptions struct {
-	// Key, if not empty, makes a repeated submission return the first.
-	Key string
-	// Drained makes production wait for a single reader, and frees what it has read.
-	Drained bool
-}
-
 // keySpace turns idempotency keys into request ids.
 var keySpace = uuid.MustParse("6f1d6c0e-52a4-4d0b-9a55-c0a1e5ce0001")
 
-// Submit checks a request and starts it.
-func (c *Coordinator) Submit(ctx context.Context, request models.Request, options SubmitOptions) (client.Status, error) {
+// Submit checks a request and starts it. A key, if not empty, makes a repeated
+// submission return the first.
+func (c *Coordinator) Submit(ctx context.Context, request models.Request, key string) (client.Status, error) {
 	task, err := c.Models.Load(request)
 	if err != nil {
 		return client.Status{}, err
@@ -47,12 +40,12 @@ func (c *Coordinator) Submit(ctx context.Context, request models.Request, option
 		request.Seed = new(rand.Uint64N(1 << 53)) // Tools that read JSON as doubles keep these.
 	}
 	id, fingerprint, shape := uuid.NewString(), sha256.Sum256(submitted), task.Shape()
-	if options.Key != "" {
-		id = uuid.NewSHA1(keySpace, []byte(options.Key)).String()
+	if key != "" {
+		id = uuid.NewSHA1(keySpace, []byte(key)).String()
 	}
 	record := ledger.Record{
 		Model: request.Model, N: request.N, Seed: *request.Seed, Stats: shape.Stats, RowBytes: shape.RowBytes(),
-		StatsOnly: request.StatsOnly, Drained: options.Drained && !request.StatsOnly,
+		StatsOnly: request.StatsOnly, Drained: request.Drain && !request.StatsOnly,
 		Fingerprint: hex.EncodeToString(fingerprint[:]), Created: time.Now().UTC(),
 		State: client.Queued, Timeout: c.JobTimeout,
 	}
@@ -99,7 +92,7 @@ func (c *Coordinator) read(ctx context.Context, id string) (*ledger.Page, error)
 	if err != nil {
 		return nil, storeError(err)
 	}
-	if !page.State.Ended() {
+	if page.Open() {
 		c.revive(page.ID)
 	}
 	return page, nil
@@ -124,8 +117,8 @@ func describe(page *ledger.Page) client.Status {
 		status.Reissued += count
 	}
 	var longest uint64
-	for _, job := range page.Jobs {
-		if job.Summary != nil {
+	for number, job := range page.Jobs {
+		if job.Summary != nil && number >= page.Folded {
 			status.Completed += job.Summary.Steps.Count
 		}
 		if job.Stalled > longest {

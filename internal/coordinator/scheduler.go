@@ -36,15 +36,15 @@ type reissue struct {
 	cause ledger.Status
 }
 
-// advance updates an unfinished request's record and jobs.
+// advance updates a request's record and jobs.
 func (s *scheduler) advance(page *ledger.Page, now time.Time) (reissues []reissue) {
 	seen := s.sightings
 	s.sightings = map[string]sighting{}
 	queued, running := 0, 0
 	for _, number := range slices.Sorted(maps.Keys(page.Jobs)) {
 		job := page.Jobs[number]
-		status := job.Status
-		if status != ledger.Queued {
+		status, redone := job.Status, number != ledger.Pilot && number < page.Folded
+		if status != ledger.Queued && page.State == client.Queued {
 			page.State = client.Running
 		}
 		if status == ledger.Running {
@@ -52,24 +52,29 @@ func (s *scheduler) advance(page *ledger.Page, now time.Time) (reissues []reissu
 		}
 		switch status {
 		case ledger.Done:
+			if redone {
+				delete(page.Jobs, number)
+			}
 		case ledger.Running:
 			running++
 		case ledger.Queued:
 			queued++
 		case ledger.Failed:
-			page.Error = job.Error
-			end(page, client.Failed, now)
-			return nil
-		case ledger.TimedOut, ledger.HandedBack, ledger.Lost:
+			if !redone { // Otherwise the reader who asked for it is told.
+				page.Error = job.Error
+				end(page, client.Failed, now)
+				return nil
+			}
+		default:
 			retry(page, job, status)
 			reissues, queued = append(reissues, reissue{number, status}), queued+1
 		}
 	}
-	if fold(page); page.Plan == nil {
+	if fold(page); page.Plan == nil || page.State.Ended() {
 		return reissues
 	}
 	if page.Folded == page.Record.Jobs() {
-		end(page, client.Done, now)
+		page.State, page.Ended = client.Done, now.UTC()
 		return reissues
 	}
 	s.threads = max(s.threads, running)
@@ -104,10 +109,7 @@ func retry(page *ledger.Page, job *ledger.Job, cause ledger.Status) {
 		timeout = min(2*timeout, maxTimeout)
 	}
 	*job = ledger.Job{Attempt: job.Attempt + 1, Timeout: timeout, Status: ledger.Queued}
-	if page.Reissued == nil {
-		page.Reissued = map[ledger.Status]uint64{}
-	}
-	page.Reissued[cause]++
+	page.Record.Count(cause)
 }
 
 // fold takes finished jobs into the record, in order, so that the estimates do
@@ -130,9 +132,9 @@ func fold(page *ledger.Page) {
 // overhead, yet a small request is split finely enough to share out.
 func jobSize(r *ledger.Record) uint64 {
 	const (
-		longest, shortest = 200e6, 60e6 // nominal nanoseconds
+		longest, shortest = 250e6, 60e6 // nominal nanoseconds
 		maxBytes          = 4 << 20
-		shares            = 64
+		shares            = 32
 	)
 	nanos := r.Plan.SampleNanos
 	size := min(max(float64(r.N)/shares, shortest/nanos), longest/nanos, float64(maxBytes/(r.RowBytes+8*len(r.Stats)+8)))

@@ -45,7 +45,7 @@ func (s *supervisor) nextLook() <-chan struct{} {
 	return s.looked
 }
 
-// run returns when the request has ended, and reports whether it still exists.
+// run returns when the request has no work left, and reports whether it still exists.
 func (s *supervisor) run(ctx context.Context) (exists bool) {
 	ticker := time.NewTicker(lookEvery)
 	defer ticker.Stop()
@@ -84,10 +84,10 @@ func (s *supervisor) look(ctx context.Context) (ended bool, err error) {
 			s.sightings = nil // Workers cannot beat while the store is away.
 			return false, err
 		}
-		if page.State.Ended() {
+		if !page.Open() {
 			return true, nil
 		}
-		before := page.Steps
+		before, wasEnded := page.Steps, page.State.Ended()
 		reissues := s.advance(page, time.Now())
 		if saved, err := page.Save(ctx); err != nil {
 			return false, err
@@ -98,11 +98,10 @@ func (s *supervisor) look(ctx context.Context) (ended bool, err error) {
 		for _, r := range reissues {
 			s.Log.Info("job reissued", "request", s.id, "job", r.job, "cause", r.cause)
 		}
-		if page.State.Ended() {
+		if page.State.Ended() && !wasEnded {
 			s.Log.Info("request ended", "request", s.id, "state", page.State)
-			return true, nil
 		}
-		return false, s.publish(ctx, page)
+		return !page.Open(), s.publish(ctx, page)
 	}
 }
 
@@ -129,7 +128,7 @@ func (s *supervisor) publish(ctx context.Context, page *ledger.Page) error {
 	return nil
 }
 
-// end closes a request.
+// end closes a request. Workers stop when they find their jobs gone.
 func end(page *ledger.Page, state client.State, now time.Time) {
 	page.State, page.Ended = state, now.UTC()
 	clear(page.Jobs)

@@ -151,3 +151,35 @@ func TestAnEmbeddedCoordinatorKeepsItsRequests(t *testing.T) {
 	_, server = start("2")
 	sameAsQuietRun(t, slowFill, coalesce(t, "fetch "+string(id)+" -o -"+server))
 }
+
+func TestFreedAndDamagedSamplesAreDrawnAgain(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t)
+	c.worker()
+	s, err := store.OpenRedis(t.Context(), c.Redis.URL)
+	check(t, err)
+	defer func() { check(t, s.Close()) }()
+
+	drained := c.submit(slowFill + " --drain")
+	for range 2 {
+		sameAsQuietRun(t, slowFill, c.run("fetch "+drained+" -o -"))
+		if blob, err := s.Blob(t.Context(), drained, ledger.SamplesBlob(0)); blob != nil || err != nil {
+			t.Fatalf("%d bytes were not freed; %v", len(blob), err)
+		}
+	}
+	if last := c.run("fetch " + c.submit(slowFill+" --drain") + " --from 29999 -o -"); !bytes.HasPrefix(last, []byte(`{"index":29999,`)) {
+		t.Errorf("from the last sample: %s", last)
+	}
+
+	kept := c.submit(slowFill)
+	c.await(kept, ended)
+	blob, err := s.Blob(t.Context(), kept, ledger.SamplesBlob(1))
+	check(t, err)
+	blob[len(blob)/2] ^= 1
+	_, err = s.Swap(t.Context(), kept, store.Change{Blobs: store.Values{ledger.SamplesBlob(1): blob, ledger.SamplesBlob(2): nil}})
+	check(t, err)
+	sameAsQuietRun(t, slowFill, c.run("fetch "+kept+" -o -"))
+	if status := c.await(kept, ended); status.Reissued != 2 || status.Completed != status.N {
+		t.Errorf("the status is %+v", status)
+	}
+}

@@ -77,7 +77,8 @@ func (n *Node) start(ctx context.Context, config Config) (err error) {
 	n.onClose(func() { _ = s.Close() }) // Every write has been committed.
 
 	var q *queue.Queue
-	if stop := func() {}; config.NATS == "" {
+	if config.NATS == "" {
+		var stop func()
 		// Shutting NATS down takes a third of a small run, and a scratch node's
 		// process is about to exit.
 		if q, stop, err = startNATS(ctx, dir); err == nil && config.Dir != "" {

@@ -121,7 +121,7 @@ func (t *table) trim() {
 		top, next := t.rows[0], t.rows[1]
 		title := slices.IndexFunc(top.cells, func(cell string) bool { return cell != "" })
 		// A lone word heads a column of numbers, or two columns with names in the first.
-		heads := filled(next.cells) <= 2 && slices.ContainsFunc(next.cells, t.looksNumeric) && next.cells[0] != ""
+		heads := filled(next.cells) <= 2 && next.cells[0] != "" && (title == 1 || slices.ContainsFunc(next.cells, t.looksNumeric))
 		if filled(top.cells) > 1 || t.looksNumeric(top.cells[title]) || heads {
 			break
 		}

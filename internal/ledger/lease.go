@@ -48,7 +48,7 @@ func (l *Lease) look(ctx context.Context) (*Page, *Job, error) {
 		return nil, nil, err
 	}
 	job := page.Jobs[l.name.Number]
-	if page.State.Ended() || job == nil || job.Attempt != l.name.Attempt {
+	if job == nil || job.Attempt != l.name.Attempt {
 		return nil, nil, ErrGone
 	}
 	return page, job, nil
@@ -82,7 +82,7 @@ func (l *Lease) Save(ctx context.Context, samples []byte) error {
 
 func (l *Lease) replace(ctx context.Context, page *Page, samples []byte) error {
 	field := jobField(l.name.Number)
-	change := store.Change{Expect: store.Values{openField: open, field: page.read[field]}, Fields: store.Values{}}
+	change := store.Change{Expect: store.Values{field: page.read[field]}, Fields: store.Values{}}
 	if samples != nil {
 		change.Blobs = store.Values{SamplesBlob(l.name.Number): samples}
 	}

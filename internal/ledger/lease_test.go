@@ -53,7 +53,7 @@ func TestARescueCannotUndoAFinish(t *testing.T) {
 func TestALateWorkerWritesNothing(t *testing.T) {
 	for name, change := range map[string]func(*ledger.Page){
 		"reissued":  func(p *ledger.Page) { *p.Jobs[ledger.Pilot] = ledger.Job{Attempt: 1, Status: ledger.Queued} },
-		"cancelled": func(p *ledger.Page) { p.State = client.Cancelled },
+		"cancelled": func(p *ledger.Page) { p.State, p.Jobs = client.Cancelled, nil },
 	} {
 		s, lease, page := claimed(t)
 		change(page)

@@ -26,15 +26,12 @@ const Pilot = -1
 // The names of fields and blobs.
 const (
 	recordField   = "record"
-	openField     = "open" // present until the request ends
 	releasedField = "released"
 	jobPrefix     = "job:"
 
 	RequestBlob = "request"
 	ShapeBlob   = "shape"
 )
-
-var open = []byte("1")
 
 func jobField(number int64) string { return jobPrefix + strconv.FormatInt(number, 10) }
 
@@ -62,12 +59,20 @@ type Record struct {
 	JobSize uint64        `json:"job_size,omitempty"`
 	Timeout time.Duration `json:"timeout"` // for a job's first attempt
 	// Jobs below Issued have been created. Those below Folded are done, and are
-	// summed up in Moments instead of having a field each.
+	// summed up in the summary; they have a field only while they are redone.
 	Issued  int64 `json:"issued"`
 	Folded  int64 `json:"folded"`
 	Summary `json:"summary"`
 	// Reissued counts attempts that were given up, by cause.
 	Reissued map[Status]uint64 `json:"reissued,omitempty"`
+}
+
+// Count adds one to the reissues.
+func (r *Record) Count(cause Status) {
+	if r.Reissued == nil {
+		r.Reissued = map[Status]uint64{}
+	}
+	r.Reissued[cause]++
 }
 
 // Jobs returns the number of sampling jobs. The record must have a plan.
@@ -104,6 +109,8 @@ const (
 	TimedOut   Status = "timed-out"
 	HandedBack Status = "handed-back"
 	Lost       Status = "lost"
+	// Damaged is no status, but counts among the causes of reissues.
+	Damaged Status = "damaged"
 )
 
 // A Job is the latest attempt at a pilot or at a range of samples.
@@ -143,7 +150,7 @@ type Page struct {
 // Create stores a new request, and reports false if the id is taken.
 func Create(ctx context.Context, s store.Store, id string, record Record, request models.Request, shape models.Shape) (bool, error) {
 	record.Format = Format
-	fields, blobs := store.Values{openField: open}, store.Values{}
+	fields, blobs := store.Values{}, store.Values{}
 	err := errors.Join(
 		put(fields, recordField, &record), put(fields, jobField(Pilot), &Job{Timeout: record.Timeout, Status: Queued}),
 		put(blobs, RequestBlob, &request), put(blobs, ShapeBlob, &shape),
@@ -194,6 +201,17 @@ func read(ctx context.Context, s store.Store, id string, names ...string) (*Page
 	return p, nil
 }
 
+// Open reports whether there is work to do. A request that has ended has some
+// while samples that were freed or damaged are being drawn again.
+func (p *Page) Open() bool {
+	for _, job := range p.Jobs {
+		if job.Status != Failed {
+			return true
+		}
+	}
+	return !p.State.Ended()
+}
+
 // Save writes what has changed in the record and the jobs. It reports false, and
 // writes nothing, if anyone else has changed any of that since it was read.
 func (p *Page) Save(ctx context.Context) (bool, error) {
@@ -219,20 +237,20 @@ func (p *Page) Save(ctx context.Context) (bool, error) {
 	if len(change.Fields) == 0 {
 		return true, nil
 	}
-	if p.State.Ended() {
-		change.Fields[openField] = nil
-	}
 	return p.store.Swap(ctx, p.ID, change)
 }
 
-// Release frees the samples of the jobs below the given one.
-func (p *Page) Release(ctx context.Context, below int64) (bool, error) {
-	change := store.Change{Expect: store.Values{releasedField: p.read[releasedField]}, Fields: store.Values{}, Blobs: store.Values{}}
-	for job := p.Released; job < below; job++ {
-		change.Blobs[SamplesBlob(job)] = nil
+// Release frees a job's samples, and lets a drained request move past it.
+func (p *Page) Release(ctx context.Context, job int64) (bool, error) {
+	change := store.Change{
+		Expect: store.Values{releasedField: p.read[releasedField]}, Fields: store.Values{},
+		Blobs: store.Values{SamplesBlob(job): nil},
 	}
-	if err := put(change.Fields, releasedField, &below); err != nil || below <= p.Released {
-		return err == nil, err
+	for skipped := p.Released; skipped < job; skipped++ {
+		change.Blobs[SamplesBlob(skipped)] = nil
+	}
+	if err := put(change.Fields, releasedField, new(max(job+1, p.Released))); err != nil {
+		return false, err
 	}
 	return p.store.Swap(ctx, p.ID, change)
 }

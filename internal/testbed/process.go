@@ -127,5 +127,5 @@ func FreePort() (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return int(listener.Addr().(*net.TCPAddr).Port), listener.Close()
+	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
 }

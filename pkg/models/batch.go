@@ -19,6 +19,7 @@ type Batch struct {
 	stats           []float64
 	rows            []byte
 	nStats, rowSize int
+	encoded         []byte // what it was decoded from
 }
 
 // NewBatch returns a batch of count samples, all zero.
@@ -41,6 +42,9 @@ func (b *Batch) Stats(i int) []float64 { return b.stats[i*b.nStats : (i+1)*b.nSt
 
 // Slice returns samples i to j-1, sharing b's memory.
 func (b *Batch) Slice(i, j int) *Batch {
+	if i == 0 && j == b.Len() {
+		return b
+	}
 	return &Batch{
 		First: b.First + uint64(i), Steps: b.Steps[i:j],
 		stats: b.stats[i*b.nStats : j*b.nStats], nStats: b.nStats,
@@ -61,6 +65,9 @@ var ErrDamaged = errors.New("a block of samples is damaged")
 
 // Encode returns the batch as it is stored and sent, with a checksum.
 func (b *Batch) Encode() []byte {
+	if b.encoded != nil {
+		return b.encoded
+	}
 	le := binary.LittleEndian
 	data := make([]byte, 0, headerSize+len(b.rows)+8*len(b.stats)+4*len(b.Steps)+4)
 	data = le.AppendUint32(le.AppendUint64(le.AppendUint32(data, batchFormat), b.First), uint32(b.Len()))
@@ -74,7 +81,8 @@ func (b *Batch) Encode() []byte {
 	return le.AppendUint32(data, crc32.Checksum(data, castagnoli))
 }
 
-// DecodeBatch is the inverse of [Batch.Encode]. The batch shares data's memory.
+// DecodeBatch is the inverse of [Batch.Encode]. The batch shares data's memory,
+// and must not be written.
 func DecodeBatch(shape Shape, data []byte) (*Batch, error) {
 	le := binary.LittleEndian
 	end := len(data) - 4
@@ -84,7 +92,7 @@ func DecodeBatch(shape Shape, data []byte) (*Batch, error) {
 	if format := le.Uint32(data); format != batchFormat {
 		return nil, fmt.Errorf("a block of samples has format %d, which needs a newer Coalesce", format)
 	}
-	b := &Batch{First: le.Uint64(data[4:]), nStats: len(shape.Stats), rowSize: shape.RowBytes()}
+	b := &Batch{First: le.Uint64(data[4:]), nStats: len(shape.Stats), rowSize: shape.RowBytes(), encoded: data}
 	count, data := int(le.Uint32(data[12:])), data[headerSize:end]
 	if count < 0 || b.rowSize < 0 || count > len(data)/(b.rowSize+8*b.nStats+1) {
 		return nil, ErrDamaged

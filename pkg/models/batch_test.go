@@ -21,6 +21,16 @@ func sealed(body []byte) []byte {
 	return binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.Checksum(body, crc32.MakeTable(crc32.Castagnoli)))
 }
 
+// copyOf returns a batch that does not remember its encoding.
+func copyOf(b *models.Batch) *models.Batch {
+	c := models.NewBatch(twoSpins, b.First, b.Len())
+	for i := range copy(c.Steps, b.Steps) {
+		copy(c.Row(i), b.Row(i))
+		copy(c.Stats(i), b.Stats(i))
+	}
+	return c
+}
+
 func TestFormat1(t *testing.T) {
 	body, _ := hex.DecodeString(format1)
 	data := sealed(body)
@@ -29,7 +39,7 @@ func TestFormat1(t *testing.T) {
 		t.Fatal(err)
 	}
 	if b.First != 7 || !slices.Equal(b.Steps, []uint64{5, 300}) || b.Stats(0)[0] != 1.5 || b.Stats(1)[0] != -2 ||
-		!slices.Equal(twoSpins.Unpack(nil, b.Row(1)), []int{-1, 1}) || !bytes.Equal(b.Encode(), data) {
+		!slices.Equal(twoSpins.Unpack(nil, b.Row(1)), []int{-1, 1}) || !bytes.Equal(copyOf(b).Encode(), data) {
 		t.Errorf("got %+v", b)
 	}
 	for bit := range 8 * len(data) {
@@ -49,7 +59,7 @@ func FuzzDecodeBatch(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if again, err := models.DecodeBatch(twoSpins, b.Encode()); err != nil || !bytes.Equal(again.Encode(), b.Encode()) {
+		if again, err := models.DecodeBatch(twoSpins, copyOf(b).Encode()); err != nil || !bytes.Equal(copyOf(again).Encode(), copyOf(b).Encode()) {
 			t.Fatalf("a decoded batch does not survive encoding: %v", err)
 		}
 	})

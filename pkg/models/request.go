@@ -39,11 +39,13 @@ type Request struct {
 	MaxSteps uint64 `json:"max_steps,omitempty" doc:"The request fails if a sample needs more steps."`
 	// StatsOnly keeps the estimates and no samples.
 	StatsOnly bool `json:"stats_only,omitempty" doc:"Keep the estimates and no samples."`
+	// Drain makes production wait for a reader, and frees what it has read.
+	Drain bool `json:"drain,omitempty" doc:"Sample only a little ahead of the reader, and free what it has read. Reading that again computes it again."`
 }
 
 // RequestFields lists the names in a request's JSON.
 func RequestFields() []string {
-	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "stats_only"}
+	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "stats_only", "drain"}
 }
 
 // ParseRequest reads a request's JSON, and checks all that does not depend on
@@ -85,6 +87,7 @@ func ParseRequest(data []byte) (Request, error) {
 	optional("first_block", count(&r.FirstBlock, sampler.MaxSteps))
 	optional("max_steps", count(&r.MaxSteps, sampler.MaxSteps))
 	optional("stats_only", func(v Value) (err error) { r.StatsOnly, err = v.Bool(); return err })
+	optional("drain", func(v Value) (err error) { r.Drain, err = v.Bool(); return err })
 	optional("schedule_gamma", func(v Value) (err error) {
 		switch r.ScheduleGamma, err = v.Number(); {
 		case err != nil:

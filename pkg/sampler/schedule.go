@@ -48,7 +48,8 @@ func Gamma(unit uint64, gamma float64) Schedule {
 // Blocks yields the lengths. They stop growing at [MaxSteps].
 func (s Schedule) Blocks() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
-		for i := uint64(0); yield(s.block(i)); i++ {
+		for i := uint64(0); yield(s.block(i)); {
+			i++
 		}
 	}
 }

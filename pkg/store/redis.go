@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,32 +17,59 @@ const (
 	indexKey  = "coalesce:requests"
 )
 
-// keys returns a request's hashes of fields and of blobs. The braces put both in
-// one hash slot.
-func keys(id string) []string {
-	return []string{"coalesce:{" + id + "}:fields", "coalesce:{" + id + "}:blobs"}
-}
+// A request has a hash of fields, a key for each blob and a set of those keys.
+// The braces put them all in one hash slot.
+func key(id, part string) string { return "coalesce:{" + id + "}:" + part }
 
-// The arguments are whether the request must exist, the numbers of expected and
-// of written fields, and then the names and values of those and of the blobs.
-// Redis refuses a script for want of memory only at its first write, so it never
+func fieldsKey(id string) string     { return key(id, "fields") }
+func blobSetKey(id string) string    { return key(id, "blobs") }
+func blobKey(id, name string) string { return key(id, "blob:"+name) }
+
+// Passing a blob through Lua would hash and copy it, so the same transaction
+// first puts it under a staging key, and the script renames or drops it.
+//
+// The keys are the fields, the set, and each blob's key and staging key. The
+// arguments are whether the request must exist, the number of expected fields,
+// and the names and values of those and then of the fields to write. Redis
+// refuses a script for want of memory only at its first write, so this one never
 // stops part-way.
-var swapScript = redis.NewScript(`
-if redis.call('EXISTS', KEYS[1]) ~= tonumber(ARGV[1]) then return 0 end
-local fields = 4 + 2 * tonumber(ARGV[2])
-local blobs = fields + 2 * tonumber(ARGV[3])
-for i = 4, fields - 1, 2 do
-	if (redis.call('HGET', KEYS[1], ARGV[i]) or '') ~= ARGV[i + 1] then return 0 end
+const swapScript = `
+local writes = 3 + 2 * tonumber(ARGV[2])
+local holds = redis.call('EXISTS', KEYS[1]) == tonumber(ARGV[1])
+for i = 3, writes - 1, 2 do
+	holds = holds and (redis.call('HGET', KEYS[1], ARGV[i]) or '') == ARGV[i + 1]
 end
-for i = #ARGV - 1, fields, -2 do
-	local key = i < blobs and KEYS[1] or KEYS[2]
-	if ARGV[i + 1] == '' then
-		redis.call('HDEL', key, ARGV[i])
+for i = 3, #KEYS, 2 do
+	if not holds then
+		redis.call('UNLINK', KEYS[i + 1])
+	elseif redis.call('EXISTS', KEYS[i + 1]) == 1 then
+		redis.call('RENAME', KEYS[i + 1], KEYS[i])
+		redis.call('SADD', KEYS[2], KEYS[i])
 	else
-		redis.call('HSET', key, ARGV[i], ARGV[i + 1])
+		redis.call('UNLINK', KEYS[i])
+		redis.call('SREM', KEYS[2], KEYS[i])
 	end
 end
-return 1`)
+if not holds then return 0 end
+for i = writes, #ARGV, 2 do
+	if ARGV[i + 1] == '' then
+		redis.call('HDEL', KEYS[1], ARGV[i])
+	else
+		redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1])
+	end
+end
+return 1`
+
+// dropScript removes blobs, unless their request has been created anew.
+const dropScript = `
+if redis.call('EXISTS', KEYS[1]) == 1 then return 0 end
+for i = 3, #KEYS do
+	redis.call('UNLINK', KEYS[i])
+	redis.call('SREM', KEYS[2], KEYS[i])
+end
+return 1`
+
+var swapByHash = redis.NewScript(swapScript)
 
 type redisStore struct{ client redis.UniversalClient }
 
@@ -100,25 +128,40 @@ func (s *redisStore) Swap(ctx context.Context, id string, change Change) (bool, 
 }
 
 func (s *redisStore) swap(ctx context.Context, id string, exists bool, change Change) (bool, error) {
-	args := []any{exists, len(change.Expect), len(change.Fields)}
-	for _, values := range []Values{change.Expect, change.Fields, change.Blobs} {
+	args := []any{exists, len(change.Expect)}
+	for _, values := range []Values{change.Expect, change.Fields} {
 		for name, value := range values {
 			args = append(args, name, value)
 		}
 	}
-	return swapScript.Run(ctx, s.client, keys(id), args...).Bool()
+	keys, transaction := []string{fieldsKey(id), blobSetKey(id)}, s.client.TxPipeline()
+	for name, blob := range change.Blobs {
+		staging := key(id, "staging:"+name)
+		if keys = append(keys, blobKey(id, name), staging); len(blob) > 0 {
+			transaction.Set(ctx, staging, blob, 0)
+		}
+	}
+	if transaction.Len() == 0 {
+		return swapByHash.Run(ctx, s.client, keys, args...).Bool()
+	}
+	swapped := transaction.Eval(ctx, swapScript, keys, args...) // An unknown hash would fail after the staging.
+	commands, err := transaction.Exec(ctx)
+	if err != nil && len(commands) > 0 {
+		return false, cmp.Or(commands[0].Err(), err) // The first says why the rest were given up.
+	}
+	return swapped.Bool()
 }
 
 func (s *redisStore) Fields(ctx context.Context, id string, names ...string) (Values, error) {
 	values := Values{}
 	if len(names) == 0 {
-		all, err := s.client.HGetAll(ctx, keys(id)[0]).Result()
+		all, err := s.client.HGetAll(ctx, fieldsKey(id)).Result()
 		for name, value := range all {
 			values[name] = []byte(value)
 		}
 		return values, err
 	}
-	found, err := s.client.HMGet(ctx, keys(id)[0], names...).Result()
+	found, err := s.client.HMGet(ctx, fieldsKey(id), names...).Result()
 	for i, value := range found {
 		if text, ok := value.(string); ok {
 			values[names[i]] = []byte(text)
@@ -128,7 +171,7 @@ func (s *redisStore) Fields(ctx context.Context, id string, names ...string) (Va
 }
 
 func (s *redisStore) Blob(ctx context.Context, id, name string) ([]byte, error) {
-	blob, err := s.client.HGet(ctx, keys(id)[1], name).Bytes()
+	blob, err := s.client.Get(ctx, blobKey(id, name)).Bytes()
 	if errors.Is(err, redis.Nil) {
 		return nil, nil
 	}
@@ -140,10 +183,21 @@ func (s *redisStore) IDs(ctx context.Context) ([]string, error) {
 }
 
 func (s *redisStore) Delete(ctx context.Context, id string) error {
-	if err := s.client.Unlink(ctx, keys(id)...).Err(); err != nil {
+	if err := s.client.Unlink(ctx, fieldsKey(id)).Err(); err != nil {
 		return err
 	}
-	return s.client.SRem(ctx, indexKey, id).Err()
+	for {
+		blobs, err := s.client.SRandMemberN(ctx, blobSetKey(id), 500).Result()
+		if err != nil {
+			return err
+		}
+		if dropped, err := s.client.Eval(ctx, dropScript, append([]string{fieldsKey(id), blobSetKey(id)}, blobs...)).Bool(); !dropped {
+			return err
+		}
+		if len(blobs) == 0 {
+			return s.client.SRem(ctx, indexKey, id).Err()
+		}
+	}
 }
 
 func (s *redisStore) Ping(ctx context.Context) error { return s.client.Ping(ctx).Err() }
