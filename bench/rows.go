@@ -28,7 +28,7 @@ func rows() []row {
 			seconds, _ := b.sample("ising --grid 2x2 --beta 0.3 -n 1")
 			return fmt.Sprintf("%.3f s", seconds)
 		}},
-		scaling(100_000), scaling(400_000),
+		scaling("n = 100,000", " -n 100000"), scaling("n = 400,000", " -n 400000"), scaling("n = 400,000, summary only", " -n 400000 --output="),
 		row{"cluster", clusterCost},
 		row{"memory", func(b *bench) string {
 			small, large := b.once(torus+" -n 50000"), b.once(torus+" -n 500000")
@@ -61,9 +61,9 @@ func largeTorus(b *bench) string {
 	return fmt.Sprintf("%.2f s with start-up and pilot, %.0f MB; each further sample %.3f s; yardstick %.2f s", one, megabytes, (many-one)/100, 1/scalarRate(1024, 4))
 }
 
-func scaling(n int) row {
-	return row{fmt.Sprint("two workers, n = ", n), func(b *bench) string {
-		flags := fmt.Sprint(torus, " -n ", n)
+func scaling(name, more string) row {
+	return row{"two workers, " + name, func(b *bench) string {
+		flags := torus + more
 		return fmt.Sprintf("%.2f times one", median(func() float64 { return b.once(flags).seconds / b.once(flags+" --workers 2").seconds }))
 	}}
 }

@@ -119,7 +119,7 @@ func TestATimeoutShorterThanAJobChangesNothing(t *testing.T) {
 func TestTheCoordinatorAndTheQueueAreDisposable(t *testing.T) {
 	t.Parallel()
 	c := startCluster(t)
-	worker := c.worker("COALESCE_SIMD=off")
+	worker := c.worker()
 	id := c.submit(slowCFTP)
 	c.await(id, underWay)
 	worker.Signal(syscall.SIGSTOP)
