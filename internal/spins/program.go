@@ -23,6 +23,7 @@ const maxUnfolded = 1 << 17
 type program struct {
 	*orientation
 	rulebook
+	layout                sampler.Layout
 	nodes, period, budget int
 	sites                 []site
 	phases                []phase
@@ -83,6 +84,7 @@ func compile(ctx context.Context, s *System, o *orientation, period, budget int)
 		return nil
 	}
 	p.index()
+	p.describe()
 	return p
 }
 

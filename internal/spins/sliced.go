@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/coalesce/coalesce/internal/bitslice"
+	"github.com/coalesce/coalesce/internal/keystream"
 	"github.com/coalesce/coalesce/pkg/sampler"
 )
 
@@ -11,6 +12,7 @@ import (
 type sliced struct {
 	*program
 	scratch []bitslice.Vec // a run's thresholded uniforms, or its classes
+	below   []bitslice.Vec // both at once, in Replay
 }
 
 // A slicedState has a vector for each site, and then the ghosts.
@@ -25,27 +27,29 @@ func newSliced(p *program) *sliced {
 	return &sliced{program: p, scratch: make([]bitslice.Vec, (maxRun+1)*(bitslice.Classes(p.maxDegree)+1))}
 }
 
-func (c *sliced) Layout() sampler.Layout {
-	layout := sampler.Layout{Lanes: sampler.MaxLanes, Lockstep: true, Updates: uint64(c.nodes), StateBytes: 64 * (len(c.sites) + c.ghosts)}
-	if c.folded() {
-		layout.Lanes = 1
-	}
-	return layout
-}
+func (c *sliced) Layout() sampler.Layout { return c.layout }
 
-func (c *sliced) nanos() (bound, fill float64) {
-	b, f := 100, 200
-	for _, ph := range c.phases {
-		b, f = b+30*len(ph.pieces), f+60*len(ph.pieces)
+// describe works out the program's layout, with nominal costs.
+func (p *program) describe() {
+	bound, fill := 100, 200
+	for _, ph := range p.phases {
+		bound, fill = bound+30*len(ph.pieces), fill+60*len(ph.pieces)
 		for _, r := range ph.runs {
-			b += len(r.rules) * (22 + 4*r.degree)
-			f += len(r.rules) * (60 + 4*r.degree + 2*bitslice.Classes(r.degree)*(2-int(bit(c.monotone))))
+			bound += len(r.rules) * (22 + 4*r.degree)
+			fill += len(r.rules) * (60 + 4*r.degree + 2*bitslice.Classes(r.degree)*(2-int(bit(p.monotone))))
 		}
 	}
-	if c.Layout().StateBytes > sampler.PathMemory/64 {
-		f += f / 2 // A usual path does not fit, and is partly rebuilt.
+	size := 64 * (len(p.sites) + p.ghosts)
+	if size > sampler.PathMemory/64 {
+		fill += fill / 2 // A usual path does not fit, and is partly rebuilt.
 	}
-	return float64(b), float64(f)
+	p.layout = sampler.Layout{
+		Lanes: sampler.MaxLanes, Lockstep: true, Updates: uint64(p.nodes), StateBytes: size,
+		Nanos: float64(bound), FillNanos: float64(fill),
+	}
+	if p.folded() {
+		p.layout.Lanes = 1
+	}
 }
 
 func (c *sliced) allocate(x *slicedState) slicedState {
@@ -93,17 +97,42 @@ func (ph *phase) gather(states ...slicedState) {
 	}
 }
 
-func (c *sliced) Bound(b *slicedBound, r *sampler.Rand) {
+// sweep updates each state with the same uniforms, reading its negative
+// neighbours from its opposite.
+func (c *sliced) sweep(r *sampler.Rand, states, opposites []slicedState) {
 	for _, ph := range c.phases {
-		ph.gather(b.upper, b.lower)
+		ph.gather(states...)
 		for _, run := range ph.runs {
 			if r.Abandoned() {
 				return
 			}
 			bitslice.Draw(c.scratch, run.rules, c.tables[run.degree].set, r.Keystream())
-			bitslice.Update(b.upper[run.from:run.to], b.upper, b.lower, c.scratch, run.links, run.degree)
-			bitslice.Update(b.lower[run.from:run.to], b.lower, b.upper, c.scratch, run.links, run.degree)
+			for i, x := range states {
+				bitslice.Update(x[run.from:run.to], x, opposites[i], c.scratch, run.links, run.degree)
+			}
 		}
+	}
+}
+
+func (c *sliced) Bound(b *slicedBound, r *sampler.Rand) {
+	c.sweep(r, []slicedState{b.upper, b.lower}, []slicedState{b.lower, b.upper})
+}
+
+func (c *sliced) Carry(b *slicedBound, x *slicedState, r *sampler.Rand) {
+	c.sweep(r, []slicedState{b.upper, b.lower, *x}, []slicedState{b.lower, b.upper, *x})
+}
+
+func (c *sliced) Step(x *slicedState, r *sampler.Rand) {
+	c.sweep(r, []slicedState{*x}, []slicedState{*x})
+}
+
+func (c *sliced) Copy(dst, src *slicedState, lanes sampler.Lanes) {
+	if c.allocate(dst); lanes == bitslice.Ones || c.folded() && lanes.Has(0) {
+		copy(*dst, *src)
+		return
+	}
+	for i := range c.sites {
+		bitslice.Blend(&(*dst)[i], &(*src)[i], &lanes, 0)
 	}
 }
 
@@ -153,6 +182,30 @@ func (c *sliced) Reverse(later, earlier *slicedState, r *sampler.Rand) {
 // is cleared, so is the lower bound, and the upper is set with the chance that
 // lift gives; where it is set, the other way round.
 func (c *sliced) Impute(b *slicedBound, earlier, later *slicedState, r *sampler.Rand) {
+	c.impute(b, earlier, later, r, bitslice.Choose)
+}
+
+// Replay compares every lane with every threshold, so that which bits of r a
+// lane gets does not depend on the bound.
+func (c *sliced) Replay(b *slicedBound, earlier, later *slicedState, r *sampler.Rand) {
+	if c.below == nil {
+		c.below = make([]bitslice.Vec, len(c.scratch))
+	}
+	c.impute(b, earlier, later, r, func(out, base, classes []bitslice.Vec, rules []uint32, t bitslice.Thresholds, r *keystream.Reader) {
+		bitslice.Draw(c.below, rules, t, r)
+		for i := range out {
+			var flipped bitslice.Vec
+			for k := range t.Width {
+				flipped = flipped.Or(classes[i*(t.Width+1)+1+k].And(c.below[i*t.Width+k]))
+			}
+			out[i] = base[i].Without(flipped).Or(flipped.Without(base[i]))
+		}
+	})
+}
+
+type chooser func(out, base, classes []bitslice.Vec, rules []uint32, t bitslice.Thresholds, r *keystream.Reader)
+
+func (c *sliced) impute(b *slicedBound, earlier, later *slicedState, r *sampler.Rand, choose chooser) {
 	bounds := [2]slicedState{b.upper, b.lower}
 	for i, ph := range c.phases {
 		path := c.midSweep(i, *earlier, *later, c.allocate(&b.path))
@@ -167,7 +220,7 @@ func (c *sliced) Impute(b *slicedBound, earlier, later *slicedState, r *sampler.
 					copy(out, next)
 				} else {
 					bitslice.Gaps(c.scratch, path, bound, bounds[1-side], next, run.links, run.degree, side == 1)
-					bitslice.Choose(out, next, c.scratch, run.rules, c.tables[run.degree].lift[side], r.Keystream())
+					choose(out, next, c.scratch, run.rules, c.tables[run.degree].lift[side], r.Keystream())
 				}
 			}
 			if len(c.phases) > 2 {

@@ -14,8 +14,10 @@ package spins
 
 import (
 	"context"
+	"slices"
 
 	"github.com/coalesce/coalesce/internal/detmath"
+	"github.com/coalesce/coalesce/internal/logit"
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/models/graph"
 	"github.com/coalesce/coalesce/pkg/sampler"
@@ -56,38 +58,52 @@ func (s *System) methods(ctx context.Context, measure Measure, period, budget in
 		name = "heat bath, monotone"
 	}
 	if p := compile(ctx, s, o, period, budget); p != nil {
-		return methods(name+", bit-sliced", measure, func() chain[slicedState, slicedBound] { return newSliced(p) }), nil
+		return methods(name+", bit-sliced", measure, nil, func() chain[slicedState, slicedBound] { return newSliced(p) }), nil
 	}
 	n := newNetwork(ctx, s, o)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return methods(name+", weighted", measure, func() chain[weightedState, weightedBound] { return &weighted{network: n} }), nil
+	inLanes := func(name string, lanes int, keep func(*sampler.Algorithm[weightedState]) bool) []models.Method {
+		return methods(name, measure, keep, func() chain[weightedState, weightedBound] { return &weighted{network: n, lanes: lanes} })
+	}
+	lanes := min(1<<28/s.Graph.Nodes(), logit.Lanes) // A block of very large samples would be too much to send at once.
+	if !s.RandomScan {
+		return inLanes(name+", weighted", lanes, nil), nil
+	}
+	// Lanes share a random scan's nodes. Algorithms that look back from a fixed
+	// time are exact given any sequence of nodes, so their lanes are independent.
+	// Those that run forwards are exact only on average over it.
+	backward := func(a *sampler.Algorithm[weightedState]) bool {
+		a.NewChain = nil
+		return a.Name != sampler.NameReadOnce && a.Name != sampler.NameReadOnceTwin
+	}
+	return slices.Concat(inLanes(name+", weighted", lanes, backward), inLanes(name+", one lane", 1, nil)), nil
 }
 
 // chain is what the two implementations have in common.
 type chain[S, B any] interface {
-	sampler.BoundingChain[S, B]
-	sampler.ImputingChain[S, B]
+	sampler.CarryingChain[S, B]
+	sampler.ReplayingChain[S, B]
 	// pack writes the draws' rows. It uses none of the chain's working memory.
 	pack(x *S, draws []sampler.Draw, out *models.Batch)
-	// nanos returns the nominal cost of Bound, and of Reverse and Impute together.
-	nanos() (bound, fill float64)
 }
 
-func methods[S, B any](name string, measure Measure, newChain func() chain[S, B]) []models.Method {
+// methods returns a chain's algorithms, or those that keep does, if it is not nil.
+func methods[S, B any](name string, measure Measure, keep func(*sampler.Algorithm[S]) bool, newChain func() chain[S, B]) []models.Method {
 	shared := newChain()
-	record := func(x *S, draws []sampler.Draw, out *models.Batch) {
+	var algorithms sampler.Algorithms[S]
+	for _, a := range sampler.ForChain(shared.Layout(), func() sampler.BoundingChain[S, B] { return newChain() }) {
+		if keep == nil || keep(&a) {
+			algorithms = append(algorithms, a)
+		}
+	}
+	return models.Methods(name, algorithms, func(x *S, draws []sampler.Draw, out *models.Batch) {
 		shared.pack(x, draws, out)
 		for _, d := range draws {
 			measure(out.Row(d.Index), out.Stats(d.Index))
 		}
-	}
-	bound, fill := shared.nanos()
-	return []models.Method{
-		models.CFTP(models.Dynamics[S]{Name: name, Nanos: bound, Record: record}, func() sampler.BoundingChain[S, B] { return newChain() }),
-		models.Fill(models.Dynamics[S]{Name: name, Nanos: fill, Record: record}, func() sampler.ImputingChain[S, B] { return newChain() }),
-	}
+	})
 }
 
 // lift returns the threshold for a spin being set at log-odds high, given that

@@ -58,7 +58,7 @@ func TestFoldedSamplesAreExact(t *testing.T) {
 				}
 				law.Add(math.Exp(exponent/2), state...)
 			}
-			model := models.Model{Name: "folded", Version: 1, Algorithms: []string{"cftp", "fill"}}
+			model := models.Model{Name: "folded", Version: 1}
 			model.Load = func(map[string]models.Value) (models.Instance, error) {
 				return models.Instance{
 					Shape: models.Shape{Width: g.Nodes, Low: -1, High: 1, Stride: 2},

@@ -11,12 +11,9 @@ import (
 )
 
 // weighted is the heat bath for any couplings.
-//
-// Under a random scan the lanes visit the same nodes, each with uniforms of its
-// own. Every update preserves the law, so the lanes' draws are exact and
-// independent given any sequence of nodes, and hence also without it.
 type weighted struct {
 	*network
+	lanes           int // that are used
 	onPath, onBound logit.Odds
 }
 
@@ -42,13 +39,10 @@ func (c *weighted) Layout() sampler.Layout {
 	if c.RandomScan {
 		size *= 3
 	}
-	// A block of very large samples would be too much to send at once.
-	return sampler.Layout{Lanes: min(1<<28/n, logit.Lanes), Lockstep: true, Updates: uint64(n), StateBytes: size}
-}
-
-func (c *weighted) nanos() (bound, fill float64) {
-	work := 50 + 70*c.Graph.Nodes() + 4*c.Graph.Arcs()
-	return float64(work), float64(5 * work / 3)
+	nanos := 50 + 70*n + 4*c.Graph.Arcs()
+	return sampler.Layout{
+		Lanes: c.lanes, Lockstep: true, Updates: uint64(n), StateBytes: size, Nanos: float64(nanos), FillNanos: float64(5 * nanos / 3),
+	}
 }
 
 func (c *weighted) allocate(x *[]uint64) []uint64 {
@@ -117,18 +111,40 @@ func (c *weighted) heat(v int, same, other []uint64, u uniforms) uint64 {
 
 func giveUp(r *sampler.Rand, update int) bool { return update%64 == 63 && r.Abandoned() }
 
-func (c *weighted) Bound(b *weightedBound, r *sampler.Rand) {
-	upper, lower := b.upper.spins, b.lower.spins
-	for i := 0; i < len(upper) && !giveUp(r, i); i++ {
+// sweep updates a bound and a state with the same uniforms. Either may be nil.
+func (c *weighted) sweep(upper, lower, x []uint64, r *sampler.Rand) {
+	n := c.Graph.Nodes()
+	for i := 0; i < n && !giveUp(r, i); i++ {
 		v := i
 		if c.RandomScan {
-			v = r.IntN(len(upper))
+			v = r.IntN(n)
 		}
 		u := nextUniforms(r, i)
+		if x != nil {
+			x[v] = c.heat(v, x, x, u)
+		}
+		if upper == nil {
+			continue
+		}
 		upper[v] = c.heat(v, upper, lower, u)
 		if lower[v] = upper[v]; c.gaps(v, upper, lower, lower) != 0 {
 			lower[v] = c.heat(v, lower, upper, u)
 		}
+	}
+}
+
+func (c *weighted) Bound(b *weightedBound, r *sampler.Rand) {
+	c.sweep(b.upper.spins, b.lower.spins, nil, r)
+}
+func (c *weighted) Step(x *weightedState, r *sampler.Rand) { c.sweep(nil, nil, x.spins, r) }
+
+func (c *weighted) Carry(b *weightedBound, x *weightedState, r *sampler.Rand) {
+	c.sweep(b.upper.spins, b.lower.spins, x.spins, r)
+}
+
+func (c *weighted) Copy(dst, src *weightedState, lanes sampler.Lanes) {
+	for v, spins := range c.allocate(&dst.spins) {
+		dst.spins[v] = spins&^lanes[0] | src.spins[v]&lanes[0]
 	}
 }
 
@@ -165,6 +181,11 @@ func (c *weighted) Impute(b *weightedBound, earlier, later *weightedState, r *sa
 		}
 		path[v] = next
 	}
+}
+
+// Replay is Impute, whose uniforms lie at fixed places already.
+func (c *weighted) Replay(b *weightedBound, earlier, later *weightedState, r *sampler.Rand) {
+	c.Impute(b, earlier, later, r)
 }
 
 // part returns those of the lanes in which a bound parts from the path. Sign is

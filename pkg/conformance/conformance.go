@@ -11,9 +11,11 @@ package conformance
 import (
 	"context"
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/sampler"
 )
 
 // A Law gives each possible state a weight. The weights need not sum to 1.
@@ -53,6 +55,9 @@ func Run(t *testing.T, registry models.Registry, request models.Request, law Law
 	if err != nil {
 		t.Fatal(err)
 	}
+	if len(algorithms) == 0 {
+		t.Fatal("the instance has no algorithm")
+	}
 	for _, request.Algorithm = range algorithms {
 		t.Run(request.Algorithm, func(t *testing.T) {
 			observations, plan, err := Observe(t.Context(), registry, request)
@@ -64,6 +69,17 @@ func Run(t *testing.T, registry models.Registry, request models.Request, law Law
 			}
 		})
 	}
+}
+
+// RunRule is [Run] for a rule by itself. State gives the integers by which law
+// knows a state; they must lie between -2^31 and 2^31 and be equally many.
+func RunRule[S, U any](t *testing.T, rule sampler.Rule[S, U], law Law, state func(S) []int) {
+	t.Helper()
+	shape := models.Shape{Width: len(state(rule.Start())), Low: math.MinInt32, High: math.MaxInt32}
+	model := models.Model{Name: "rule", Version: 1, Load: func(map[string]models.Value) (models.Instance, error) {
+		return models.FromRule(rule, shape, func(x S) ([]int, []float64) { return state(x), nil }), nil
+	}}
+	Run(t, models.Registry{model}, models.Request{Model: model.Name}, law)
 }
 
 // Observe draws a request's samples in this process. The request needs a seed.

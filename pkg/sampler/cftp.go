@@ -1,7 +1,5 @@
 package sampler
 
-import "context"
-
 // CFTP returns coupling from the past (Propp and Wilson, section 2).
 //
 // Give every time before 0 its own random map. If the maps from some time -T
@@ -13,71 +11,44 @@ import "context"
 // The schedule gives the blocks in which the past is explored. It decides how
 // many steps a draw takes, and not what is drawn.
 func CFTP[S, B any](chain BoundingChain[S, B], schedule Schedule) Sampler[S] {
-	return &cftp[S, B]{chain: chain, schedule: schedule, steps: make([]uint64, chain.Layout().lanes())}
+	c := &cftp[S, B]{chain: chain}
+	return &backwards[S]{layout: chain.Layout(), schedule: schedule, goBack: c.goBack}
 }
 
 type cftp[S, B any] struct {
-	chain    BoundingChain[S, B]
-	schedule Schedule
-
+	chain BoundingChain[S, B]
 	bound B
-	rand  Rand
-	steps []uint64 // by lane
-	draws []Draw
-}
-
-func (c *cftp[S, B]) Sample(ctx context.Context, stream Stream, n int, limit Limit, emit Emit[S]) error {
-	s := newSession(ctx, stream, limit, c.chain.Layout(), &c.rand)
-	for first := 0; first < n; first += len(c.steps) {
-		run, pending := s.fresh(), FirstLanes(min(n-first, len(c.steps)))
-		clear(c.steps)
-		for i, past := uint64(0), uint64(0); !pending.Empty(); i++ {
-			block := c.schedule.block(i)
-			done, err := c.goBack(s, run, pending, past, block)
-			if err != nil {
-				return err
-			}
-			if !done.Empty() {
-				c.draws = c.draws[:0]
-				for lane := range done.All() {
-					c.draws = append(c.draws, Draw{Index: first + lane, Lane: lane, Steps: c.steps[lane]})
-				}
-				emit(c.chain.State(&c.bound), c.draws)
-			}
-			pending, past = pending.Without(done), past+block
-		}
-		s.settled()
-	}
-	return nil
 }
 
 // goBack starts every state at time -(past+block), and returns the lanes that
 // are known to have coalesced at time 0.
-func (c *cftp[S, B]) goBack(s *session, run uint64, lanes Lanes, past, block uint64) (Lanes, error) {
+func (c *cftp[S, B]) goBack(s *session, run uint64, lanes Lanes, steps []uint64, past, block uint64) (*S, Lanes, error) {
+	// advance runs the bound from time -from to time -to.
+	advance := func(from, to uint64) error {
+		err := s.chargeLanes(steps, lanes, from-to)
+		for t := from; t > to && err == nil; t-- {
+			c.chain.Bound(&c.bound, s.at(run, t))
+			err = s.tick()
+		}
+		return err
+	}
 	c.chain.Forget(&c.bound, lanes)
-	if err := c.advance(s, run, lanes, past+block, past); err != nil {
-		return Lanes{}, err
+	if err := advance(past+block, past); err != nil {
+		return nil, Lanes{}, err
 	}
 	// Going on to time 0 at most doubles the cost of a long block. After a short
 	// one it would make the total quadratic, so, as in Huber's section 5, only
 	// lanes that the block itself has coalesced go on.
-	if block < past {
+	if block <= past {
 		if lanes = lanes.And(c.chain.Coalesced(&c.bound)); lanes.Empty() {
-			return lanes, nil
+			return nil, lanes, nil
 		}
 	}
-	if err := c.advance(s, run, lanes, past, 0); err != nil {
-		return Lanes{}, err
+	if err := advance(past, 0); err != nil {
+		return nil, Lanes{}, err
 	}
-	return lanes.And(c.chain.Coalesced(&c.bound)), nil
-}
-
-// advance runs the bound from time -from to time -to.
-func (c *cftp[S, B]) advance(s *session, run uint64, lanes Lanes, from, to uint64) error {
-	err := s.chargeLanes(c.steps, lanes, from-to)
-	for t := from; t > to && err == nil; t-- {
-		c.chain.Bound(&c.bound, s.at(run, t))
-		err = s.tick()
+	if lanes = lanes.And(c.chain.Coalesced(&c.bound)); lanes.Empty() {
+		return nil, lanes, nil
 	}
-	return err
+	return c.chain.State(&c.bound), lanes, nil
 }

@@ -1,5 +1,7 @@
 package sampler
 
+import "cmp"
+
 // The interfaces here describe a chain by what an algorithm needs of it. S is
 // a state, and B is a bound: a description of a set of states. Methods write
 // through their pointers, so that memory is reused; a pointer to a zero value
@@ -19,9 +21,17 @@ type Layout struct {
 	Updates uint64
 	// StateBytes is roughly the memory that a state takes.
 	StateBytes int
+	// Nanos is the rough time of a bound's transition, over all its lanes. It
+	// sizes jobs and guides pilots, so it must be a constant and never a
+	// measurement. Zero means 50 for each step.
+	Nanos float64
+	// FillNanos is the same for a transition of both phases of [Fill]. Zero means
+	// twice Nanos.
+	FillNanos float64
 }
 
 func (l Layout) lanes() int      { return max(l.Lanes, 1) }
+func (l Layout) nanos() float64  { return cmp.Or(l.Nanos, 50*float64(l.updates())) }
 func (l Layout) updates() uint64 { return max(l.Updates, 1) }
 
 // A Detector tells when all trajectories have met. It may be slow to notice,
@@ -60,4 +70,30 @@ type ImputingChain[S, B any] interface {
 	// Impute draws a random map, conditioned on its taking earlier to later,
 	// and advances b by that map (FMMR, section 6.3).
 	Impute(b *B, earlier, later *S, r *Rand)
+}
+
+// A ReplayingChain can impute the same maps again for another bound.
+type ReplayingChain[S, B any] interface {
+	ImputingChain[S, B]
+	// Replay is Impute with a map that follows from earlier, later and r alone.
+	Replay(b *B, earlier, later *S, r *Rand)
+}
+
+// A Chain can run forwards from a state.
+type Chain[S any] interface {
+	Layout() Layout
+	// Start sets x to some possible state.
+	Start(x *S)
+	// Step applies the random map that r selects.
+	Step(x *S, r *Rand)
+	// Copy copies the given lanes.
+	Copy(dst, src *S, lanes Lanes)
+}
+
+// A CarryingChain can take a state along with a bound.
+type CarryingChain[S, B any] interface {
+	BoundingChain[S, B]
+	Chain[S]
+	// Carry is Bound and Step with one random map, from one reading of r.
+	Carry(b *B, x *S, r *Rand)
 }

@@ -41,6 +41,14 @@ func (l Lanes) And(m Lanes) Lanes {
 	return l
 }
 
+// Or returns the lanes in either set.
+func (l Lanes) Or(m Lanes) Lanes {
+	for w := range l {
+		l[w] |= m[w]
+	}
+	return l
+}
+
 // Without returns the lanes of l that are not in m.
 func (l Lanes) Without(m Lanes) Lanes {
 	for w := range l {

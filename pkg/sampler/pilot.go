@@ -18,25 +18,31 @@ type Tuning struct {
 	Usual uint64
 	// Transitions is the expected number of transitions for a draw in each lane.
 	Transitions float64
+	// Plateau says that longer attempts stop helping, so that doubling would not pay.
+	Plateau bool
+	// Streak says that each stream wastes a draw in every lane, and so should be long.
+	Streak bool
 }
 
 const (
 	// pilotSteps is the effort past which a pilot makes do with what it has seen.
 	pilotSteps = 1 << 19
+	// pilotNanos is the nominal time past which a single observation must do.
+	pilotNanos = 30e6
 	// overhead is the fixed cost of a transition, in steps.
 	overhead = 256
 )
 
-// TuneCFTP finds the first block that makes [CFTP] cheapest under [Doubling].
+// tuneCFTP finds the first block that makes [CFTP] cheapest under [Doubling].
 // It runs the bound forwards: the time to coalescence has the same law as from
 // the past, and shows in a single pass.
-func TuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream Stream, limit Limit) (Tuning, error) {
+func tuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream Stream, limit Limit) (Tuning, error) {
 	const enough = 256
 	layout := chain.Layout()
 	s := newSession(ctx, stream, limit, layout, new(Rand))
 	var bound B
 	var times, waits []uint64 // for a lane to coalesce; for work on it to end
-	for effort := uint64(0); len(times) < 4 || len(waits) < enough && effort < pilotSteps; {
+	for effort, transitions := uint64(0), uint64(0); len(times) == 0 || len(times) < 4 && float64(transitions)*layout.nanos() < pilotNanos || len(waits) < enough && effort < pilotSteps; {
 		run, pending := s.fresh(), FirstLanes(layout.lanes())
 		chain.Forget(&bound, pending)
 		keep := len(times) < 4*MaxLanes
@@ -57,7 +63,7 @@ func TuneCFTP[S, B any](ctx context.Context, chain BoundingChain[S, B], stream S
 			pending = pending.Without(done)
 		}
 		s.settled()
-		effort += steps + overhead*t
+		effort, transitions = effort+steps+overhead*t, transitions+t
 		if layout.Lockstep {
 			waits = append(waits, t)
 		} else {
@@ -109,14 +115,15 @@ func cheapest(waits []uint64) (best Tuning) {
 	return best
 }
 
-// TuneRestart finds a budget at which an algorithm accepts about seven attempts
-// in eight, searching from a guess.
-func TuneRestart[S any](ctx context.Context, algorithm Interruptible[S], guess uint64, stream Stream, limit Limit) (Tuning, error) {
+// tuneRestart finds a budget at which an algorithm accepts about seven attempts
+// in eight, searching from a guess. If there is none within reach, it returns
+// the cheapest that it saw.
+func tuneRestart[S any](ctx context.Context, algorithm Interruptible[S], guess uint64, stream Stream, limit Limit) (Tuning, error) {
 	const enough = 256
 	layout := algorithm.layout()
 	s := newSession(ctx, stream, limit, layout, new(Rand))
 	defer s.settled()
-	var best Tuning
+	var good, cheapest Tuning
 	for budget, rising := max(guess, 1), false; budget > 0; {
 		var steps uint64
 		if err := s.charge(&steps, budget); err != nil {
@@ -124,26 +131,32 @@ func TuneRestart[S any](ctx context.Context, algorithm Interruptible[S], guess u
 		}
 		tried, accepted := 0, 0
 		for effort := uint64(0); tried < enough && effort < pilotSteps; effort += steps + overhead*budget {
-			_, lanes, err := algorithm.attempt(s, budget)
+			_, lanes, err := algorithm.attempt(s, s.fresh(), budget)
 			if err != nil {
 				return Tuning{}, err
 			}
 			tried, accepted = tried+layout.lanes(), accepted+lanes.Count()
 		}
-		switch good := 8*accepted >= 7*tried; {
-		case good:
-			best = Tuning{First: budget, Usual: budget, Transitions: float64(budget) * float64(tried) / float64(accepted)}
-			if rising || 16*accepted < 15*tried {
-				return best, nil
+		this := Tuning{First: budget, Usual: budget, Transitions: float64(budget) * float64(tried) / float64(accepted)}
+		if accepted > 0 && (cheapest.First == 0 || this.Transitions < cheapest.Transitions) {
+			cheapest = this
+		}
+		switch {
+		case 8*accepted >= 7*tried:
+			if good = this; rising || 16*accepted < 15*tried || tried < few {
+				return good, nil
 			}
 			budget -= (budget + 7) / 8
-		case best.First != 0:
-			return best, nil
-		case accepted == 0:
+		case good.First != 0:
+			return good, nil
+		case cheapest.First != 0 && float64(budget) > 4*cheapest.Transitions:
+			cheapest.Plateau = true
+			return cheapest, nil
+		case 2*accepted < tried:
 			budget, rising = budget+(budget+1)/2, true
 		default:
 			budget, rising = budget+(budget+15)/16, true
 		}
 	}
-	return best, nil
+	return good, nil
 }

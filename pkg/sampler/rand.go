@@ -45,12 +45,16 @@ func (r *Rand) IntN(n int) int {
 	if n < 1 {
 		panic("sampler: IntN needs n >= 1")
 	}
-	// The high word of u*n takes each value for floor(2^64/n) or one more of the
-	// u. Refusing low words below 2^64 mod n removes exactly the extra ones.
-	m := uint64(n)
+	return int(r.Uint64N(uint64(n)))
+}
+
+// Uint64N returns a uniform integer in [0, m), or 0 if m is 0.
+func (r *Rand) Uint64N(m uint64) uint64 {
+	// The high word of u*m takes each value for floor(2^64/m) or one more of the
+	// u. Refusing low words below 2^64 mod m removes exactly the extra ones.
 	hi, lo := bits.Mul64(r.Uint64(), m)
 	for lo < m && lo < -m%m {
 		hi, lo = bits.Mul64(r.Uint64(), m)
 	}
-	return int(hi)
+	return hi
 }

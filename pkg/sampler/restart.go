@@ -7,9 +7,9 @@ import "context"
 // begin another with fresh randomness. Only this package implements it.
 type Interruptible[S any] interface {
 	layout() Layout
-	// attempt runs for a budget of transitions on unused randomness, and returns
+	// attempt runs for a budget of transitions on one run of the stream, and returns
 	// a state and the lanes in which it is an exact draw.
-	attempt(s *session, budget uint64) (*S, Lanes, error)
+	attempt(s *session, run, budget uint64) (*S, Lanes, error)
 }
 
 // Restart repeats an algorithm with budgets from a schedule (Huber, sections 2
@@ -39,14 +39,15 @@ func (r *restart[S]) Sample(ctx context.Context, stream Stream, n int, limit Lim
 		if err := s.chargeLanes(r.steps, FirstLanes(len(r.steps)), budget); err != nil {
 			return err
 		}
-		x, accepted, err := r.algorithm.attempt(s, budget)
+		run := s.fresh()
+		x, accepted, err := r.algorithm.attempt(s, run, budget)
 		if err != nil {
 			return err
 		}
 		r.draws = r.draws[:0]
 		for lane := range accepted.All() {
 			if made < n {
-				r.draws = append(r.draws, Draw{Index: made, Lane: lane, Steps: r.steps[lane]})
+				r.draws = append(r.draws, Draw{Index: made, Lane: lane, Steps: r.steps[lane], run: run})
 				made++
 			}
 			r.steps[lane] = 0

@@ -22,10 +22,23 @@ type Draw struct {
 	Index int    // its position among the stream's draws
 	Lane  int    // where it lies in the state
 	Steps uint64 // the steps that its lane ran for it, in failed tries too
+
+	run uint64 // of the stream; no two draws have the same run and lane
+}
+
+// Collect returns the first n draws of a sampler that has one lane and whose
+// states are values, as those from [ForRule] are.
+func Collect[S any](ctx context.Context, s Sampler[S], stream Stream, n int) ([]S, error) {
+	states := make([]S, n)
+	err := s.Sample(ctx, stream, n, Limit{}, func(x *S, draws []Draw) { states[draws[0].Index] = *x })
+	if err != nil {
+		return nil, err
+	}
+	return states, nil
 }
 
 // MaxSteps is the highest step limit.
-const MaxSteps = 1 << (timeBits - 1)
+const MaxSteps = 1 << (timeBits - 2)
 
 // Limit bounds the work on a single draw. It can make sampling fail, but never
 // changes a draw.
@@ -82,9 +95,11 @@ func (s *session) at(run, time uint64) *Rand {
 }
 
 // tick counts a transition, and reports whether the caller has given up.
-func (s *session) tick() error {
+func (s *session) tick() error { return s.pass(s.updates) }
+
+func (s *session) pass(steps uint64) error {
 	const watchEvery = 1 << 16
-	if s.spent += s.updates; s.spent-s.watched >= watchEvery {
+	if s.spent += steps; s.spent-s.watched >= watchEvery {
 		s.watch()
 	}
 	return s.ctx.Err()

@@ -13,7 +13,10 @@ import (
 //
 // The bytes are AES-128 in counter mode. The 128-bit counter holds, from the
 // top, the run, the time and the position in the sequence.
-type Stream struct{ key *keystream.Key }
+type Stream struct {
+	secret [16]byte
+	key    *keystream.Key
+}
 
 const (
 	runBits      = 44
@@ -28,8 +31,12 @@ const (
 func NewStream(seed uint64, purpose string, number uint64) Stream {
 	label := binary.BigEndian.AppendUint64(nil, seed)
 	label = binary.BigEndian.AppendUint64(label, number)
+	return derive(label, purpose)
+}
+
+func derive(label []byte, purpose string) Stream {
 	sum := sha256.Sum256(append(label, purpose...))
-	return Stream{keystream.NewKey([16]byte(sum[:16]))}
+	return Stream{[16]byte(sum[:16]), keystream.NewKey([16]byte(sum[:16]))}
 }
 
 // Rand returns a reader of the stream's first sequence, for code that needs
