@@ -21,7 +21,7 @@ import (
 // A destination is where a request's samples and its report go.
 type destination struct {
 	path, formatName string
-	quiet            bool
+	quiet, warned    bool
 	format           output.Format
 	header           client.Header // of what was written
 }
@@ -61,6 +61,8 @@ func (d *destination) check() (err error) {
 // follow shows a request's progress until its samples are written, or with no
 // output until it ends.
 func (d *destination) follow(ctx context.Context, s service, status client.Status, selection client.Selection) error {
+	warn(status.Notes...)
+	d.warned = len(status.Notes) > 0
 	stop := showProgress(ctx, s, status, d.quiet)
 	defer stop()
 	if d.path != "" {

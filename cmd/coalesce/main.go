@@ -16,6 +16,7 @@ import (
 
 func main() {
 	registry := builtin.Models()
+	requestable := withRemoteModel(registry, os.Args[1:])
 	root := &cobra.Command{
 		Use:   "coalesce",
 		Short: "Draw independent samples from exactly the distribution asked for",
@@ -38,7 +39,7 @@ COALESCE_SIMD=off|avx2|avx512 caps the kernels used, and changes no sample.`,
 		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: len(os.Args) > 1 && os.Args[1] != "" && os.Args[1][0] != '-'},
 	}
 	root.AddCommand(
-		sampleCommand(registry), submitCommand(registry), statusCommand(), fetchCommand(),
+		sampleCommand(requestable), submitCommand(requestable), statusCommand(), fetchCommand(),
 		cancelCommand(), deleteCommand(), listCommand(), modelsCommand(registry), versionCommand(registry),
 	)
 	os.Exit(cli.Run(root))
@@ -55,6 +56,12 @@ func versionCommand(registry models.Registry) *cobra.Command {
 				fmt.Printf("sampler: %s %d\n", model.Name, model.Version)
 			}
 		},
+	}
+}
+
+func warn(messages ...string) {
+	for _, message := range messages {
+		fmt.Fprintln(os.Stderr, "warning:", cli.OneLine(message))
 	}
 }
 

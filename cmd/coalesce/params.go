@@ -11,6 +11,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
 	"github.com/coalesce/coalesce/internal/input"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
@@ -29,7 +32,8 @@ func flagsOf(p models.Param) []string {
 func usage(p models.Param) string {
 	help := p.Help
 	switch p.Kind {
-	case models.Graph:
+	case models.Switch:
+	case models.Graph, models.Matrix:
 		help += ", from a `FILE`"
 	case models.Numbers:
 		help += "; `X`, a list X,Y,... or a file"
@@ -44,24 +48,34 @@ func usage(p models.Param) string {
 	return help
 }
 
-func (r *requestFlags) defineParams() {
+// defineParams adds the models' flags. It comes last, so that a model from a
+// cluster cannot take the name of one of the command's own.
+func (r *requestFlags) defineParams(command *cobra.Command) {
+	command.Long = command.Short + ".\n\nEach of the model's params is a flag too: `coalesce models MODEL` lists them."
+	r.flags.VisitAll(func(flag *pflag.Flag) { r.reserved = append(r.reserved, flag.Name) })
 	r.flags.String("grid", "", "a lattice as the graph, with `SIDES` such as 64x64 or 8x8x8")
 	r.flags.Bool("periodic", false, "wrap the lattice round")
 	for _, model := range r.registry {
 		for _, p := range model.Params {
-			if r.flags.Lookup(p.Name) == nil {
+			if r.flags.Lookup(p.Name) != nil {
+				continue
+			}
+			if p.Kind == models.Switch {
+				r.flags.Bool(p.Name, false, usage(p))
+			} else {
 				r.flags.String(p.Name, "", usage(p))
 			}
+			r.flags.Lookup(p.Name).Hidden = true // `coalesce models MODEL` shows them.
 		}
 	}
 }
 
+func (r *requestFlags) setsParam(flag string) bool {
+	return r.flags.Changed(flag) && !slices.Contains(r.reserved, flag)
+}
+
 // params lays the flags over the params of the request file.
-func (r *requestFlags) params(name string, fromFile json.RawMessage) (json.RawMessage, error) {
-	model, err := r.registry.Find(name)
-	if err != nil {
-		return nil, r.locate(err)
-	}
+func (r *requestFlags) params(model models.Model, fromFile json.RawMessage) (_ json.RawMessage, err error) {
 	params, own := object{}, []string{}
 	if fromFile != nil && json.Unmarshal(fromFile, &params) != nil {
 		return fromFile, nil //nolint:nilerr // The model says what is wrong with them.
@@ -72,7 +86,7 @@ func (r *requestFlags) params(name string, fromFile json.RawMessage) (json.RawMe
 	changed := false
 	for _, p := range model.Params {
 		own = append(own, flagsOf(p)...)
-		given := slices.ContainsFunc(flagsOf(p), r.flags.Changed)
+		given := slices.ContainsFunc(flagsOf(p), r.setsParam)
 		if given || r.file == "" {
 			r.origins["params."+p.Name] = "--" + p.Name
 		}
@@ -88,8 +102,8 @@ func (r *requestFlags) params(name string, fromFile json.RawMessage) (json.RawMe
 	for _, other := range r.registry {
 		for _, p := range other.Params {
 			for _, flag := range flagsOf(p) {
-				if r.flags.Changed(flag) && !slices.Contains(own, flag) {
-					return nil, &models.InputError{Place: "--" + flag, Cause: name + " has no such param", Hint: "see `coalesce models " + name + "`"}
+				if r.setsParam(flag) && !slices.Contains(own, flag) {
+					return nil, &models.InputError{Place: "--" + flag, Cause: model.Name + " has no such param", Hint: "see `coalesce models " + model.Name + "`"}
 				}
 			}
 		}
@@ -110,6 +124,15 @@ func (r *requestFlags) param(p models.Param, earlier object) (json.RawMessage, e
 		return r.numbers(p.Name, value, earlier["graph"])
 	case models.Number:
 		return number(value), nil
+	case models.Switch:
+		return json.RawMessage(value), nil
+	case models.Matrix:
+		f, err := input.Open(value, note)
+		if err != nil {
+			return nil, err
+		}
+		r.origins["params."+p.Name] = f.Name
+		return input.Transitions(f)
 	case models.Choice:
 	}
 	return text(value), nil
@@ -159,16 +182,15 @@ func (r *requestFlags) numbers(name, value string, graphJSON json.RawMessage) (j
 	if err != nil {
 		return nil, err
 	}
-	if graphJSON == nil {
-		return nil, &models.InputError{Place: "--" + name, Cause: "there is no graph for its values", Hint: "give --grid or --graph"}
-	}
-	parsed, err := models.ParseValue("params.graph", graphJSON)
-	if err != nil {
-		return nil, err
-	}
-	g, err := graph.Parse(parsed)
-	if err != nil {
-		return nil, r.locate(err)
+	g := &graph.Graph{Nodes: input.AnyLength}
+	if graphJSON != nil {
+		parsed, err := models.ParseValue("params.graph", graphJSON)
+		if err == nil {
+			g, err = graph.Parse(parsed)
+		}
+		if err != nil {
+			return nil, r.locate(err)
+		}
 	}
 	values, err := input.Vector(f, g.Nodes, g.Names)
 	if err != nil {

@@ -10,20 +10,18 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/coalesce/coalesce/internal/cli"
 	"github.com/coalesce/coalesce/pkg/client"
 )
 
 // A display shows progress on standard error: as a bar in a terminal, and
 // otherwise as a line now and then.
 type display struct {
-	bar             *progressbar.ProgressBar // nil outside a terminal
-	quiet           bool
-	started         time.Time
-	before          uint64 // samples that were finished at the start
-	nextLine        time.Duration
-	nextWarning     time.Duration
-	warnedOfWaiting bool
+	bar         *progressbar.ProgressBar // nil outside a terminal
+	quiet       bool
+	started     time.Time
+	before      uint64 // samples that were finished at the start
+	nextLine    time.Duration
+	nextWarning time.Duration
 }
 
 // showProgress reports on a request until stop is called.
@@ -69,7 +67,7 @@ func (d *display) clear() {
 
 func (d *display) warn(message string) {
 	d.clear()
-	fmt.Fprintln(os.Stderr, "warning:", cli.OneLine(message))
+	warn(message)
 }
 
 func (d *display) show(status client.Status) {
@@ -77,10 +75,6 @@ func (d *display) show(status client.Status) {
 	if status.Warning != "" && elapsed >= d.nextWarning {
 		d.warn(status.Warning)
 		d.nextWarning = 2*elapsed + 5*time.Second
-	}
-	if status.State == client.Queued && elapsed > 5*time.Second && !d.warnedOfWaiting {
-		d.warn("no worker has started on the request yet")
-		d.warnedOfWaiting = true
 	}
 
 	line := fmt.Sprintf("%s of %s", count(status.Completed), count(status.N))

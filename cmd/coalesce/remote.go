@@ -7,18 +7,50 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/coalesce/coalesce/internal/cli"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
+const defaultServer = "http://127.0.0.1:8080"
+
+// withRemoteModel adds to the registry the models that only a cluster has, if the
+// arguments name one, so that their params can be flags. Any failure is left for
+// the command to meet and report.
+func withRemoteModel(registry models.Registry, args []string) models.Registry {
+	if len(args) < 2 || args[0] != "sample" && args[0] != "submit" || strings.HasPrefix(args[1], "-") {
+		return registry
+	}
+	early := pflag.NewFlagSet("", pflag.ContinueOnError)
+	early.ParseErrorsAllowlist.UnknownFlags, early.Usage = true, func() {}
+	server := early.String("server", os.Getenv("COALESCE_SERVER"), "")
+	if _ = early.Parse(args); *server == "" && args[0] == "submit" {
+		*server = defaultServer
+	}
+	c, err := client.New(*server)
+	if _, unknown := registry.Find(args[1]); unknown == nil || err != nil {
+		return registry
+	}
+	defer c.Close()
+	offered, _ := c.Models(context.Background())
+	if model, err := offered.Find(args[1]); err == nil {
+		model.Load = func(map[string]models.Value) (models.Instance, error) {
+			return models.Instance{}, errors.ErrUnsupported
+		}
+		return append(models.Registry{model}, registry...)
+	}
+	return registry
+}
+
 // remote makes a command run against a coordinator.
 func remote(command *cobra.Command, run func(ctx context.Context, c *client.Client, args []string) error) *cobra.Command {
-	server := command.Flags().String("server", "http://127.0.0.1:8080", "the coordinator's `URL`")
+	server := command.Flags().String("server", defaultServer, "the coordinator's `URL`")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		c, err := client.New(*server)
 		if err != nil {
@@ -51,8 +83,9 @@ func submitCommand(registry models.Registry) *cobra.Command {
 	requested := newRequestFlags(command.Flags(), registry)
 	statsOnly := command.Flags().Bool("stats-only", false, "keep the estimates and no samples")
 	drain := command.Flags().Bool("drain", false, "sample only a little ahead of the reader, and free what it has read")
+	defer requested.defineParams(command)
 	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
-		request, err := requested.build(args)
+		request, err := requested.build(args, true)
 		if err != nil {
 			return err
 		}
@@ -61,6 +94,7 @@ func submitCommand(registry models.Registry) *cobra.Command {
 		if err != nil {
 			return requested.locate(err)
 		}
+		warn(status.Notes...)
 		fmt.Fprintln(os.Stderr, "seed", status.Seed)
 		_, err = fmt.Println(status.ID)
 		return err
@@ -85,6 +119,9 @@ func statusCommand() *cobra.Command {
 		}
 		if status.Plan != nil {
 			t.add("algorithm", describePlan(status.Plan))
+		}
+		for _, text := range status.Notes {
+			t.add("note", text)
 		}
 		if status.Warning != "" {
 			t.add("warning", status.Warning)

@@ -19,6 +19,7 @@ type requestFlags struct {
 	flags    *pflag.FlagSet
 	registry models.Registry
 	file     string
+	reserved []string // the flags that are not params
 	// origins maps a place in the request to the flag or file that it came from.
 	origins map[string]string
 }
@@ -38,13 +39,14 @@ var settings = []setting{
 	{"schedule", "", "the `NAME` of the block lengths: doubling (the default), fixed, tripling or gamma", false},
 	{"first_block", "", "the schedule's first block, `T` transitions (default: chosen by a pilot)", true},
 	{"schedule_gamma", "", "the gamma schedule's `SHARE`, between 0 and 1 (default 0.5)", true},
+	{"tour_length", "", "run the chain on from each exact draw, in tours of `L` samples", true},
+	{"thin", "", "the transitions `K` between the samples of a tour (default 1)", true},
 	{"max_steps", "", "fail if a sample needs more than `STEPS` (default: at least 2^20 transitions)", true},
 }
 
 func newRequestFlags(flags *pflag.FlagSet, registry models.Registry) *requestFlags {
 	r := &requestFlags{flags: flags, registry: registry, origins: map[string]string{}}
 	flags.SortFlags = false
-	r.defineParams()
 	flags.StringVar(&r.file, "request", "", "a JSON `FILE` with the request; flags override it")
 	for _, s := range settings {
 		flags.StringP(s.flag(), s.short, "", s.usage)
@@ -58,8 +60,9 @@ func (r *requestFlags) value(name string) (string, bool) {
 	return flag.Value.String(), flag.Changed
 }
 
-// build returns the request, checked as far as can be without its model.
-func (r *requestFlags) build(args []string) (models.Request, error) {
+// build returns the request, checked as far as can be without its model. A
+// remote request may be for a model that only the cluster knows.
+func (r *requestFlags) build(args []string, remote bool) (models.Request, error) {
 	fields, err := r.readFile()
 	if err != nil {
 		return models.Request{}, err
@@ -71,7 +74,13 @@ func (r *requestFlags) build(args []string) (models.Request, error) {
 	if fields["model"] == nil {
 		return models.Request{}, &models.InputError{Cause: "no model is named", Hint: "name one, as in `coalesce sample ising`, or give --request; `coalesce models` lists them"}
 	} else if json.Unmarshal(fields["model"], &name) == nil {
-		if fields["params"], err = r.params(name, fields["params"]); err != nil {
+		model, unknown := r.registry.Find(name)
+		if unknown == nil {
+			fields["params"], err = r.params(model, fields["params"])
+		} else if !remote {
+			err = r.locate(unknown)
+		}
+		if err != nil {
 			return models.Request{}, err
 		}
 	}

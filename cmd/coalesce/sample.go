@@ -47,15 +47,27 @@ func sampleCommand(registry models.Registry) *cobra.Command {
 	config := embedded.Config{Log: slog.New(slog.DiscardHandler), Threads: runtime.GOMAXPROCS(0)}
 	cli.Threads(flags, &config.Threads, "workers", 1, "threads to sample on here (default: one for each core)")
 	flags.DurationVar(&config.JobTimeout, "job-timeout", 24*time.Hour, "the time for a job's first attempt here; it doubles after each timeout")
+	withPrograms := cli.Programs(flags)
+	requested.defineParams(command)
 
 	command.RunE = func(command *cobra.Command, args []string) error {
 		started := time.Now()
-		request, err := requested.build(args)
+		registry, err := withPrograms(registry)
 		if err != nil {
 			return err
 		}
-		if config.JobTimeout <= 0 {
-			return &models.InputError{Place: "--job-timeout", Cause: "it must be positive", Hint: "give a time such as 30s"}
+		if flags.Changed("program") && *server != "" {
+			return &models.InputError{Place: "--program", Cause: "a request cannot make a server run a command", Hint: "start a worker with --program, and ask for the model by that name"}
+		}
+		if requested.registry = registry; flags.Changed("program") && len(args) == 0 && requested.file == "" {
+			args = []string{registry[len(registry)-1].Name}
+		}
+		request, err := requested.build(args, *server != "")
+		if err != nil {
+			return err
+		}
+		if err := cli.Positive("--job-timeout", config.JobTimeout); err != nil {
+			return err
 		}
 		if request.StatsOnly && out.path != "" {
 			return &models.InputError{Place: "-o", Cause: "the request is stats_only, and keeps no samples", Hint: "leave out one of the two"}

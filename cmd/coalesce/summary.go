@@ -55,11 +55,11 @@ func (t table) print(w io.Writer) error {
 
 // summarise reports on a request. Elapsed is how long it took, if that is known.
 func (d *destination) summarise(ctx context.Context, s service, id string, elapsed time.Duration) error {
-	if d.quiet {
-		return nil
-	}
 	status, err := s.Status(ctx, id)
-	if err != nil {
+	if !d.warned {
+		warn(status.Notes...)
+	}
+	if err != nil || d.quiet {
 		return err
 	}
 	estimates, err := s.Estimates(ctx, id)
@@ -77,6 +77,9 @@ func (d *destination) summarise(ctx context.Context, s service, id string, elaps
 		t.add("algorithm", describePlan(status.Plan))
 		t.add("steps", count(uint64(estimates.MeanSteps))+" a sample")
 	}
+	if estimates.Observations > 0 && estimates.Observations < estimates.N {
+		t.add("tours", count(estimates.Observations)+", each one observation in the intervals")
+	}
 	if status.Reissued > 0 {
 		t.add("reissued", count(status.Reissued)+" jobs")
 	}
@@ -90,7 +93,11 @@ func (d *destination) summarise(ctx context.Context, s service, id string, elaps
 }
 
 func describePlan(p *models.Plan) string {
-	return fmt.Sprintf("%s (%s; %s from %d; sampler version %d)", p.Algorithm, p.Chain, p.Schedule, p.FirstBlock, p.Version)
+	blocks := ""
+	if p.FirstBlock > 0 {
+		blocks = fmt.Sprintf("; %s from %d", p.Schedule, p.FirstBlock)
+	}
+	return fmt.Sprintf("%s (%s%s; sampler version %d)", p.Algorithm, p.Chain, blocks, p.Version)
 }
 
 // describeEstimate shows as many digits as the interval's width warrants.

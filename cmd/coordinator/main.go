@@ -24,7 +24,7 @@ import (
 
 func main() {
 	var listen string
-	config := embedded.Config{Models: builtin.Models(), Threads: -1}
+	config := embedded.Config{Threads: -1}
 	command := &cobra.Command{
 		Use:   "coordinator",
 		Short: "Serve the Coalesce HTTP API, and split requests into jobs",
@@ -39,11 +39,11 @@ func main() {
 	flags.StringVar(&config.Dir, "data-dir", "coalesce-data", "the `DIR` of the embedded store")
 	flags.DurationVar(&config.JobTimeout, "job-timeout", coordinator.DefaultJobTimeout, "the time for a job's first attempt; it doubles after each timeout")
 	cli.Threads(flags, &config.Threads, "workers", 0, "jobs to run in this process (default: none with both --nats and --redis, else one for each core)")
-	newLog := cli.Logging(flags)
+	withPrograms, newLog := cli.Programs(flags), cli.Logging(flags)
 
-	command.RunE = func(command *cobra.Command, _ []string) error {
-		if config.JobTimeout <= 0 {
-			return &models.InputError{Place: "--job-timeout", Cause: "it must be positive", Hint: "give a time such as 30s"}
+	command.RunE = func(command *cobra.Command, _ []string) (err error) {
+		if err := cli.Positive("--job-timeout", config.JobTimeout); err != nil {
+			return err
 		}
 		if config.Dir == "" {
 			return &models.InputError{Place: "--data-dir", Cause: "it is empty", Hint: "name a directory"}
@@ -52,6 +52,9 @@ func main() {
 			config.Threads = runtime.GOMAXPROCS(0)
 		}
 		config.Log = newLog()
+		if config.Models, err = withPrograms(builtin.Models()); err != nil {
+			return err
+		}
 		return serve(command.Context(), listen, config)
 	}
 	os.Exit(cli.Run(command))

@@ -67,8 +67,12 @@ func Handler(c *coordinator.Coordinator, version string) http.Handler {
 	huma.Register(api, route(http.MethodDelete, "/v1/requests/{id}", "delete", "Stop a request and remove it"),
 		func(ctx context.Context, in *byID) (*struct{}, error) { return nil, refusal(c.Delete(ctx, in.ID)) })
 	huma.Register(api, route(http.MethodGet, "/v1/models", "models", "Describe the models"),
-		func(context.Context, *struct{}) (*answer[client.ModelList], error) {
-			return reply(client.ModelList{Models: c.Models}, nil)
+		func(ctx context.Context, _ *struct{}) (*answer[client.ModelList], error) {
+			return reply(client.ModelList{Models: c.Catalogue(ctx)}, nil)
+		})
+	huma.Register(api, route(http.MethodGet, "/v1/workers", "workers", "List the workers that have been heard from lately"),
+		func(context.Context, *struct{}) (*answer[client.WorkerList], error) {
+			return reply(client.WorkerList{Workers: c.Workers()}, nil)
 		})
 
 	type health struct {

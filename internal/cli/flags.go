@@ -7,6 +7,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -57,6 +58,14 @@ func Threads(flags *pflag.FlagSet, threads *int, name string, least int, usage s
 		*threads = n
 		return nil
 	})
+}
+
+// Positive refuses a flag's time unless it is above zero.
+func Positive(flag string, d time.Duration) error {
+	if d > 0 {
+		return nil
+	}
+	return &models.InputError{Place: flag, Cause: "it must be positive", Hint: "give a time such as 30s"}
 }
 
 // Logging defines --log-level, and returns what makes the logger once it is read.

@@ -36,6 +36,7 @@ type Config struct {
 type Coordinator struct {
 	Config
 	metrics metrics
+	roster  roster
 
 	ctx  context.Context // of the supervisors
 	stop func()
@@ -54,8 +55,14 @@ func Start(config Config) (*Coordinator, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.roster.since = time.Now()
+	stopHearing, err := c.Queue.HearWorkers(c.roster.hear)
+	if err != nil {
+		stopListening()
+		return nil, err
+	}
 	ctx, cancel := context.WithCancel(context.Background())
-	c.ctx, c.stop = ctx, func() { stopListening(); cancel() }
+	c.ctx, c.stop = ctx, func() { stopListening(); stopHearing(); cancel() }
 	c.wg.Go(c.adopt)
 	return c, nil
 }

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -25,7 +26,7 @@ var keySpace = uuid.MustParse("6f1d6c0e-52a4-4d0b-9a55-c0a1e5ce0001")
 // Submit checks a request and starts it. A key, if not empty, makes a repeated
 // submission return the first.
 func (c *Coordinator) Submit(ctx context.Context, request models.Request, key string) (client.Status, error) {
-	task, err := c.Models.Load(request)
+	outline, shape, err := c.check(ctx, request)
 	if err != nil {
 		return client.Status{}, err
 	}
@@ -39,12 +40,12 @@ func (c *Coordinator) Submit(ctx context.Context, request models.Request, key st
 	if request.Seed == nil {
 		request.Seed = new(rand.Uint64N(1 << 53)) // Tools that read JSON as doubles keep these.
 	}
-	id, fingerprint, shape := uuid.NewString(), sha256.Sum256(submitted), task.Shape()
+	id, fingerprint := uuid.NewString(), sha256.Sum256(submitted)
 	if key != "" {
 		id = uuid.NewSHA1(keySpace, []byte(key)).String()
 	}
 	record := ledger.Record{
-		Model: request.Model, N: request.N, Seed: *request.Seed, Stats: shape.Stats, RowBytes: shape.RowBytes(),
+		Model: request.Model, N: request.N, Seed: *request.Seed, Outline: outline,
 		StatsOnly: request.StatsOnly, Drained: request.Drain && !request.StatsOnly,
 		Fingerprint: hex.EncodeToString(fingerprint[:]), Created: time.Now().UTC(),
 		State: client.Queued, Timeout: c.JobTimeout,
@@ -104,7 +105,14 @@ func (c *Coordinator) Status(ctx context.Context, id string) (client.Status, err
 	if err != nil {
 		return client.Status{}, err
 	}
-	return describe(page), nil
+	return c.describe(page), nil
+}
+
+// describe also says if no worker can serve the request.
+func (c *Coordinator) describe(page *ledger.Page) client.Status {
+	status := describe(page)
+	status.Warning = cmp.Or(status.Warning, c.roster.shortage(page))
+	return status
 }
 
 func describe(page *ledger.Page) client.Status {
@@ -112,6 +120,9 @@ func describe(page *ledger.Page) client.Status {
 		ID: page.ID, State: page.State, Model: page.Model, N: page.N, Seed: page.Seed,
 		Completed: page.Before(page.Folded), Available: page.Before(page.Folded),
 		Plan: page.Plan, Error: page.Error, Created: page.Created, Ended: page.Ended,
+	}
+	if page.Outline != nil {
+		status.Notes = page.Outline.Warnings
 	}
 	for _, count := range page.Reissued {
 		status.Reissued += count
@@ -145,7 +156,7 @@ func (c *Coordinator) List(ctx context.Context) ([]client.Status, error) {
 		if err != nil {
 			return nil, storeError(err)
 		}
-		list = append(list, describe(page))
+		list = append(list, c.describe(page))
 	}
 	slices.SortFunc(list, func(a, b client.Status) int { return b.Created.Compare(a.Created) })
 	return list, nil
@@ -162,7 +173,8 @@ func (c *Coordinator) Estimates(ctx context.Context, id string) (client.Estimate
 		MeanSteps: page.Steps.Mean, Stats: []client.Estimate{},
 	}
 	for i, m := range page.Moments {
-		e := client.Estimate{Name: page.Stats[i], Mean: m.Mean}
+		estimates.Observations = m.Count
+		e := client.Estimate{Name: page.Outline.Stats[i], Mean: m.Mean}
 		if m.Count > 1 {
 			low, high := m.Interval(estimates.Level)
 			e.Variance, e.StdErr, e.Low, e.High = new(m.Variance()), new(m.StdErr()), &low, &high

@@ -18,14 +18,20 @@ func (c *Coordinator) Samples(ctx context.Context, id string, selection client.S
 	if err != nil {
 		return err
 	}
-	header, err := c.header(ctx, page, selection)
+	r := reader{Coordinator: c, page: page}
+	if page.Outline == nil {
+		if err := r.await(ctx, func() (bool, error) { return r.page.Outline != nil, describe(r.page).Err() }); err != nil {
+			return err
+		}
+	}
+	header, err := c.header(ctx, r.page, selection)
 	if err != nil {
 		return err
 	}
 	if err := sink.Begin(header); err != nil {
 		return err
 	}
-	r := reader{Coordinator: c, page: page, shape: header.Shape}
+	r.shape = header.Shape
 	for next, end := header.From, header.From+header.Count; next < end; next = r.page.Before(r.job + 1) {
 		if err := r.seek(ctx, next); err != nil {
 			return err

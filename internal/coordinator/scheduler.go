@@ -116,7 +116,7 @@ func retry(page *ledger.Page, job *ledger.Job, cause ledger.Status) {
 // not depend on which finished first.
 func fold(page *ledger.Page) {
 	if pilot := page.Jobs[ledger.Pilot]; pilot != nil && pilot.Status == ledger.Done {
-		page.Plan = pilot.Plan
+		page.Plan, page.Outline = pilot.Plan, pilot.Outline
 		page.JobSize = jobSize(&page.Record)
 		delete(page.Jobs, ledger.Pilot)
 	}
@@ -137,7 +137,7 @@ func jobSize(r *ledger.Record) uint64 {
 		shares            = 32
 	)
 	nanos := r.Plan.SampleNanos
-	size := min(max(float64(r.N)/shares, shortest/nanos), longest/nanos, float64(maxBytes/(r.RowBytes+8*len(r.Stats)+8)))
+	size := min(max(float64(r.N)/shares, shortest/nanos), longest/nanos, float64(maxBytes/(r.Outline.RowBytes+8*len(r.Outline.Stats)+8)))
 	return max(uint64(size)/r.Plan.BlockSize, 1) * r.Plan.BlockSize
 }
 

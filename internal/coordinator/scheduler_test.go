@@ -17,7 +17,7 @@ var epoch = time.Unix(0, 0)
 func planned(n uint64) *ledger.Page {
 	return &ledger.Page{
 		Record: ledger.Record{N: n, Timeout: time.Minute, State: client.Queued},
-		Jobs:   map[int64]*ledger.Job{ledger.Pilot: {Status: ledger.Done, Plan: &models.Plan{BlockSize: 10, SampleNanos: 1e9}}},
+		Jobs:   map[int64]*ledger.Job{ledger.Pilot: {Status: ledger.Done, Outline: &ledger.Outline{}, Plan: &models.Plan{BlockSize: 10, SampleNanos: 1e9}}},
 	}
 }
 

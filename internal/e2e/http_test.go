@@ -74,7 +74,7 @@ func TestHTTP(t *testing.T) {
 		t.Errorf("from 1998: %s", rest)
 	}
 	c.expect(200, `"completed":2000,`, "GET", path, "")
-	c.expect(200, `"n":2000,"provisional":false`, "GET", path+"/estimates", "")
+	c.expect(200, `"n":2000,"observations":2000,"provisional":false`, "GET", path+"/estimates", "")
 	c.expect(200, `"state":"done"`, "POST", path+"/cancel", "")
 	c.expect(200, first.ID, "GET", "/v1/requests", "")
 	c.expect(200, `"name":"beta"`, "GET", "/v1/models", "")

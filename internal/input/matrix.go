@@ -113,6 +113,31 @@ func Graph(f File) (json.RawMessage, error) {
 			}
 		}
 	}
+	return m.encode(edges)
+}
+
+// Transitions reads a square matrix, and returns it as a graph with an arc for
+// each entry that is not zero.
+func Transitions(f File) (json.RawMessage, error) {
+	m, err := readMatrix(f)
+	if err != nil {
+		return nil, err
+	}
+	edges := [][3]float64{}
+	for i, values := range m.values {
+		if !slices.ContainsFunc(values, func(p float64) bool { return p != 0 }) {
+			return nil, f.errorf(m.lines[i], "a state that absorbs has a 1 on the diagonal", "the row is all zero")
+		}
+		for j, p := range values {
+			if p != 0 {
+				edges = append(edges, [3]float64{float64(i), float64(j), p})
+			}
+		}
+	}
+	return m.encode(edges)
+}
+
+func (m *matrix) encode(edges [][3]float64) (json.RawMessage, error) {
 	nodes, err := json.Marshal(len(m.values))
 	if m.names != nil {
 		nodes, err = json.Marshal(m.names)

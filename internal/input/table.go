@@ -151,6 +151,15 @@ func (t *table) looksNumeric(cell string) bool {
 }
 
 func (t *table) parse(cell string) (float64, bool) {
+	if number, percent := strings.CutSuffix(cell, "%"); percent {
+		x, ok := t.parse(strings.TrimSpace(number))
+		return x / 100, ok
+	}
+	if above, below, fraction := strings.Cut(cell, "/"); fraction {
+		x, errAbove := strconv.ParseInt(strings.TrimSpace(above), 10, 64)
+		y, errBelow := strconv.ParseUint(strings.TrimSpace(below), 10, 64)
+		return float64(x) / float64(y), errAbove == nil && errBelow == nil
+	}
 	if t.decimalComma {
 		cell = strings.Replace(cell, ",", ".", 1)
 	}

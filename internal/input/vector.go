@@ -6,6 +6,9 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
+// AnyLength tells [Vector] to take as many numbers as there are.
+const AnyLength = -1
+
 // Vector reads n numbers in a column or a row, with or without labels. If both
 // the file and nodes have names, the result is in the order of nodes.
 func Vector(f File, n int, nodes []string) ([]float64, error) {
@@ -30,9 +33,12 @@ func Vector(f File, n int, nodes []string) ([]float64, error) {
 	start := 0
 	if head := cell(0, across-1); !t.looksNumeric(head) || across == 2 && cell(0, 0) == "" {
 		start = 1
-	} else if head == "0" && length == n+1 {
+	} else if head == "0" && (length == n+1 || n == AnyLength && length > 1) {
 		start = 1
 		f.note("the first 0 is taken for the header that pandas gives an unnamed column")
+	}
+	if n == AnyLength {
+		n = length - start
 	}
 	if length-start != n {
 		return nil, f.errorf(0, "give one value for each node", "has %d values, and the graph has %d nodes", length-start, n)

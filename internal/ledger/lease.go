@@ -69,23 +69,20 @@ func (l *Lease) Check(ctx context.Context) error {
 	return err
 }
 
-// Save writes l.Job, and with it, atomically, the job's samples if not nil. It
+// Save writes l.Job, and with it, atomically, the job's blobs. It
 // may be repeated after an error: if the first try did get through, the second
 // finds the job gone.
-func (l *Lease) Save(ctx context.Context, samples []byte) error {
+func (l *Lease) Save(ctx context.Context, blobs store.Values) error {
 	page, err := l.held(ctx)
 	if err != nil {
 		return err
 	}
-	return l.replace(ctx, page, samples)
+	return l.replace(ctx, page, blobs)
 }
 
-func (l *Lease) replace(ctx context.Context, page *Page, samples []byte) error {
+func (l *Lease) replace(ctx context.Context, page *Page, blobs store.Values) error {
 	field := jobField(l.name.Number)
-	change := store.Change{Expect: store.Values{field: page.read[field]}, Fields: store.Values{}}
-	if samples != nil {
-		change.Blobs = store.Values{SamplesBlob(l.name.Number): samples}
-	}
+	change := store.Change{Expect: store.Values{field: page.read[field]}, Fields: store.Values{}, Blobs: blobs}
 	if err := put(change.Fields, field, &l.Job); err != nil {
 		return err
 	}

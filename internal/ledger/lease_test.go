@@ -22,7 +22,7 @@ func claimed(t *testing.T) (store.Store, *ledger.Lease, *ledger.Page) {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = s.Close() })
-	_, createErr := ledger.Create(t.Context(), s, "id", ledger.Record{State: client.Queued}, models.Request{}, models.Shape{})
+	_, createErr := ledger.Create(t.Context(), s, "id", ledger.Record{State: client.Queued}, models.Request{}, nil)
 	lease, claimErr := ledger.Claim(t.Context(), s, pilot)
 	page, err := ledger.Read(t.Context(), s, "id")
 	if err := errors.Join(createErr, claimErr, err); err != nil {
@@ -41,7 +41,7 @@ func TestADuplicateMessageFindsTheJobTaken(t *testing.T) {
 func TestARescueCannotUndoAFinish(t *testing.T) {
 	_, lease, page := claimed(t)
 	lease.Job.Status = ledger.Done
-	if err := lease.Save(t.Context(), []byte("samples")); err != nil {
+	if err := lease.Save(t.Context(), store.Values{ledger.SamplesBlob(ledger.Pilot): []byte("samples")}); err != nil {
 		t.Fatal(err)
 	}
 	*page.Jobs[ledger.Pilot] = ledger.Job{Attempt: 1, Status: ledger.Queued}
@@ -61,7 +61,7 @@ func TestALateWorkerWritesNothing(t *testing.T) {
 			t.Fatal(saved, err)
 		}
 		lease.Job.Status = ledger.Done
-		checkErr, saveErr := lease.Check(t.Context()), lease.Save(t.Context(), []byte("samples"))
+		checkErr, saveErr := lease.Check(t.Context()), lease.Save(t.Context(), store.Values{ledger.SamplesBlob(ledger.Pilot): []byte("samples")})
 		if blob, _ := s.Blob(t.Context(), "id", ledger.SamplesBlob(ledger.Pilot)); blob != nil || !errors.Is(checkErr, ledger.ErrGone) || !errors.Is(saveErr, ledger.ErrGone) {
 			t.Errorf("%s: got %q, %v, %v", name, blob, checkErr, saveErr)
 		}

@@ -44,12 +44,14 @@ type Record struct {
 	Model       string    `json:"model"`
 	N           uint64    `json:"n"`
 	Seed        uint64    `json:"seed"`
-	Stats       []string  `json:"stats"`
-	RowBytes    int       `json:"row_bytes"`
 	StatsOnly   bool      `json:"stats_only,omitempty"`
 	Drained     bool      `json:"drained,omitempty"` // whether production waits for a reader
 	Fingerprint string    `json:"fingerprint"`       // of the request as it was submitted
 	Created     time.Time `json:"created"`
+
+	// Outline is known from the start if the coordinator has the model, and
+	// otherwise once the pilot is done.
+	Outline *Outline `json:"outline,omitempty"`
 
 	State client.State  `json:"state"`
 	Ended time.Time     `json:"ended,omitzero"`
@@ -65,6 +67,19 @@ type Record struct {
 	Summary `json:"summary"`
 	// Reissued counts attempts that were given up, by cause.
 	Reissued map[Status]uint64 `json:"reissued,omitempty"`
+}
+
+// An Outline is what a coordinator needs of a model's instance.
+type Outline struct {
+	Stats    []string `json:"stats"`
+	RowBytes int      `json:"row_bytes"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Describe returns a task's outline, and its shape as a blob.
+func Describe(task *models.Task) (*Outline, store.Values, error) {
+	shape, blobs := task.Shape(), store.Values{}
+	return &Outline{Stats: shape.Stats, RowBytes: shape.RowBytes(), Warnings: task.Warnings()}, blobs, put(blobs, ShapeBlob, &shape)
 }
 
 // Count adds one to the reissues.
@@ -84,7 +99,7 @@ func (r *Record) Before(job int64) uint64 { return min(uint64(job)*r.JobSize, r.
 // A Summary holds the moments of some samples.
 type Summary struct {
 	Steps   estimate.Moments   `json:"steps"`
-	Moments []estimate.Moments `json:"moments"` // one for each statistic
+	Moments []estimate.Moments `json:"moments"` // one for each statistic; a tour counts once
 }
 
 // Merge adds later samples to the summary.
@@ -127,6 +142,7 @@ type Job struct {
 	Limit   uint64 `json:"limit,omitempty"`
 
 	Plan    *models.Plan  `json:"plan,omitempty"`
+	Outline *Outline      `json:"outline,omitempty"`
 	Summary *Summary      `json:"summary,omitempty"`
 	Error   *client.Error `json:"error,omitempty"`
 }
@@ -147,13 +163,14 @@ type Page struct {
 	read  store.Values
 }
 
-// Create stores a new request, and reports false if the id is taken.
-func Create(ctx context.Context, s store.Store, id string, record Record, request models.Request, shape models.Shape) (bool, error) {
+// Create stores a new request, and reports false if the id is taken. Shape comes
+// from [Describe], or is nil.
+func Create(ctx context.Context, s store.Store, id string, record Record, request models.Request, shape store.Values) (bool, error) {
 	record.Format = Format
-	fields, blobs := store.Values{}, store.Values{}
+	fields, blobs := store.Values{}, store.Values{ShapeBlob: shape[ShapeBlob]}
 	err := errors.Join(
 		put(fields, recordField, &record), put(fields, jobField(Pilot), &Job{Timeout: record.Timeout, Status: Queued}),
-		put(blobs, RequestBlob, &request), put(blobs, ShapeBlob, &shape),
+		put(blobs, RequestBlob, &request),
 	)
 	if err != nil {
 		return false, err

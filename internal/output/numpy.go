@@ -54,7 +54,11 @@ func (n *numpy) Begin(header client.Header) error {
 	}
 
 	const magic, alignment = "\x93NUMPY\x01\x00", 64
-	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d), }", descr, header.Count, n.shape.Width)
+	dimensions := fmt.Sprintf("%d, %d", header.Count, n.shape.Width)
+	if n.shape.Scalar {
+		dimensions = fmt.Sprintf("%d,", header.Count)
+	}
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, dimensions)
 	text += strings.Repeat(" ", alignment-1-(len(magic)+2+len(text))%alignment) + "\n"
 	n.data = append(binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(text))), text...)
 	if r, ok := n.w.(reserver); ok {

@@ -41,7 +41,14 @@ func TestFormats(t *testing.T) {
 	spins := models.Shape{Width: 10, Low: -1, High: 1, Stride: 2, Stats: []string{"e", `"m"`}}
 	wide := models.Shape{Width: 2, Low: -1, High: 300}
 	hostile := models.Shape{Width: 5, High: 255, Names: []string{"=1+1", "a,\"b\"\n", "steps", " @x", "é"}}
+	touring := models.Shape{Width: 1, High: 1, Scalar: true, Labels: []string{"-a", `b"`}, TourLength: 4}
 	for _, c := range [][2]string{
+		{
+			render(t, "jsonl", touring, "\x00", "\x01"),
+			`{"index":7,"tour":1,"steps":10,"state":0,"label":"-a","stats":{}}` + "\n" + `{"index":8,"tour":2,"steps":20,"state":1,"label":"b\"","stats":{}}` + "\n",
+		},
+		{render(t, "csv", touring, "\x00", "\x01"), "index,tour,steps,state,label\n7,1,10,0,'-a\n8,2,20,1,\"b\"\"\"\n"},
+		{render(t, "npy", touring, "\x00", "\x01"), npy("{'descr': '|i1', 'fortran_order': False, 'shape': (2,), }", "\x00\x01")},
 		{
 			render(t, "jsonl", spins, "\x03\x02", "\x80\x00"),
 			`{"index":7,"steps":10,"state":[1,1,-1,-1,-1,-1,-1,-1,-1,1],"stats":{"e":-3,"\"m\"":0.1}}` + "\n" +

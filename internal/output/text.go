@@ -1,11 +1,9 @@
 package output
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
@@ -45,6 +43,11 @@ func (s *speller) append(dst, row []byte) []byte {
 	return dst
 }
 
+// label returns the label of the scalar that was last appended.
+func (s *speller) label(labels [][]byte) []byte {
+	return labels[min((s.state[0]-s.shape.Low)/max(s.shape.Stride, 1), len(labels)-1)]
+}
+
 // closeList replaces a trailing comma, if there is one, by end.
 func closeList(dst []byte, end string) []byte {
 	if dst[len(dst)-1] == ',' {
@@ -63,69 +66,40 @@ func appendNumber(dst []byte, x float64) []byte {
 
 type jsonLines struct {
 	buffer
-	speller *speller
-	keys    [][]byte
+	speller      *speller
+	keys, labels [][]byte
 }
 
 func (j *jsonLines) Begin(header client.Header) error {
 	j.speller = newSpeller(header.Shape)
-	for _, name := range header.Shape.Stats {
-		key, err := json.Marshal(name)
-		if err != nil {
-			return err
+	quote := func(names []string, after byte) (quoted [][]byte) {
+		for _, name := range names {
+			text, _ := json.Marshal(name) // A string always can be.
+			quoted = append(quoted, append(text, after))
 		}
-		j.keys = append(j.keys, append(key, ':'))
+		return quoted
 	}
+	j.keys, j.labels = quote(header.Shape.Stats, ':'), quote(header.Shape.Labels, ',')
 	return nil
 }
 
 func (j *jsonLines) Write(batch *models.Batch) error {
+	shape := j.speller.shape
 	return j.rows(batch, func(dst []byte, i int) []byte {
 		dst = strconv.AppendUint(append(dst, `{"index":`...), batch.First+uint64(i), 10)
+		if shape.TourLength > 0 {
+			dst = strconv.AppendUint(append(dst, `,"tour":`...), (batch.First+uint64(i))/shape.TourLength, 10)
+		}
 		dst = strconv.AppendUint(append(dst, `,"steps":`...), batch.Steps[i], 10)
-		dst = closeList(j.speller.append(append(dst, `,"state":[`...), batch.Row(i)), `],"stats":{`)
+		if !shape.Scalar {
+			dst = closeList(j.speller.append(append(dst, `,"state":[`...), batch.Row(i)), "],")
+		} else if dst = j.speller.append(append(dst, `,"state":`...), batch.Row(i)); j.labels != nil {
+			dst = append(append(dst, `"label":`...), j.speller.label(j.labels)...)
+		}
+		dst = append(dst, `"stats":{`...)
 		for k, x := range batch.Stats(i) {
 			dst = append(appendNumber(append(dst, j.keys[k]...), x), ',')
 		}
 		return closeList(dst, "}}\n")
-	})
-}
-
-type commaSeparated struct {
-	buffer
-	speller *speller
-}
-
-func (c *commaSeparated) Begin(header client.Header) error {
-	shape := header.Shape
-	c.speller = newSpeller(shape)
-	columns := append([]string{"index", "steps"}, shape.Stats...)
-	if columns = append(columns, shape.Names...); shape.Names == nil {
-		for i := range shape.Width {
-			columns = append(columns, "s"+strconv.Itoa(i))
-		}
-	}
-	taken := make(map[string]bool, len(columns))
-	for i, name := range columns {
-		// A spreadsheet would run a cell that starts like a formula.
-		if strings.IndexAny(strings.TrimLeft(name, " "), "=+-@\t\r") == 0 {
-			name = "'" + name
-		}
-		for taken[name] {
-			name += "_"
-		}
-		columns[i], taken[name] = name, true
-	}
-	return csv.NewWriter(c.w).WriteAll([][]string{columns})
-}
-
-func (c *commaSeparated) Write(batch *models.Batch) error {
-	return c.rows(batch, func(dst []byte, i int) []byte {
-		dst = append(strconv.AppendUint(dst, batch.First+uint64(i), 10), ',')
-		dst = append(strconv.AppendUint(dst, batch.Steps[i], 10), ',')
-		for _, x := range batch.Stats(i) {
-			dst = append(appendNumber(dst, x), ',')
-		}
-		return closeList(c.speller.append(dst, batch.Row(i)), "\n")
 	})
 }

@@ -41,11 +41,10 @@ func New(server string) (*Client, error) {
 		return nil, &models.InputError{Place: "server", Cause: "not an HTTP address", Hint: "write it as http://127.0.0.1:8080"}
 	}
 	return &Client{base: base, http: &http.Client{Transport: &http.Transport{
-		Proxy:                 http.ProxyFromEnvironment,
-		DialContext:           (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
-		TLSHandshakeTimeout:   5 * time.Second,
-		ResponseHeaderTimeout: 20 * time.Second,
-		IdleConnTimeout:       time.Minute,
+		Proxy:               http.ProxyFromEnvironment,
+		DialContext:         (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
+		TLSHandshakeTimeout: 5 * time.Second,
+		IdleConnTimeout:     time.Minute,
 	}}}, nil
 }
 
@@ -78,6 +77,8 @@ func (c *Client) Cancel(ctx context.Context, id string) (Status, error) {
 
 // Delete stops a request and removes it, with its samples.
 func (c *Client) Delete(ctx context.Context, id string) error {
+	ctx, cancel := c.bound(ctx, 0)
+	defer cancel()
 	response, err := c.send(ctx, http.MethodDelete, requestPath(id, ""), nil)
 	if err != nil {
 		return err
@@ -94,6 +95,11 @@ type RequestList struct {
 func (c *Client) List(ctx context.Context) ([]Status, error) {
 	list, err := call[RequestList](ctx, c, http.MethodGet, "requests", nil)
 	return list.Requests, err
+}
+
+// WorkerList is the answer to GET /v1/workers.
+type WorkerList struct {
+	Workers []Worker `json:"workers"`
 }
 
 // ModelList is the answer to GET /v1/models.
@@ -115,6 +121,8 @@ func requestPath(id, rest string) string {
 }
 
 func call[T any](ctx context.Context, c *Client, method, path string, body []byte) (answer T, err error) {
+	ctx, cancel := c.bound(ctx, len(body))
+	defer cancel()
 	response, err := c.send(ctx, method, path, body)
 	if err != nil {
 		return answer, err
@@ -124,6 +132,11 @@ func call[T any](ctx context.Context, c *Client, method, path string, body []byt
 		return answer, c.strange(err.Error())
 	}
 	return answer, nil
+}
+
+// bound limits a call that should be answered at once, after its body is sent.
+func (c *Client) bound(ctx context.Context, bytes int) (context.Context, context.CancelFunc) {
+	return context.WithTimeoutCause(ctx, 15*time.Second+time.Duration(bytes>>16)*time.Second, c.unreachable(context.Background(), errors.New("it does not answer")))
 }
 
 // send returns a successful response, whose body the caller must close.

@@ -36,19 +36,31 @@ type Status struct {
 	Reissued  uint64 `json:"reissued" doc:"Jobs that were discarded and issued again."`
 
 	Plan    *models.Plan `json:"plan,omitempty" doc:"What the pilot decided."`
+	Notes   []string     `json:"notes,omitempty" doc:"What may be a surprise about the instance."`
 	Warning string       `json:"warning,omitempty" doc:"Why the request is slow, if that is known."`
 	Error   *Error       `json:"error,omitempty" doc:"Why the request failed."`
 	Created time.Time    `json:"created"`
 	Ended   time.Time    `json:"ended,omitzero" required:"false"`
 }
 
+// A Worker is what a worker last said of itself.
+type Worker struct {
+	ID      string `json:"id"`
+	Host    string `json:"host"`
+	Threads int    `json:"threads"`
+	Busy    int    `json:"busy"`
+	// Models gives the sampler's version of each model that it serves.
+	Models map[string]int `json:"models"`
+}
+
 // Estimates are the means of a request's statistics.
 type Estimates struct {
-	N           uint64     `json:"n" doc:"The number of samples behind the figures."`
-	Provisional bool       `json:"provisional" doc:"The request is unfinished, and the figures may be biased toward fast samples."`
-	Level       float64    `json:"level" doc:"The confidence level of the intervals."`
-	MeanSteps   float64    `json:"mean_steps"`
-	Stats       []Estimate `json:"stats"`
+	N            uint64     `json:"n" doc:"The number of samples behind the figures."`
+	Observations uint64     `json:"observations" doc:"The number of independent observations: samples, or tours."`
+	Provisional  bool       `json:"provisional" doc:"The request is unfinished, and the figures may be biased toward fast samples."`
+	Level        float64    `json:"level" doc:"The confidence level of the intervals."`
+	MeanSteps    float64    `json:"mean_steps"`
+	Stats        []Estimate `json:"stats"`
 }
 
 // An Estimate is the mean of one statistic. One sample gives no spread.

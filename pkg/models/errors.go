@@ -27,6 +27,9 @@ func (e *InputError) Error() string {
 // What says what kind of name it is, in the singular.
 func Unknown(place, what, name string, known []string) *InputError {
 	hint := "use one of: " + strings.Join(known, ", ")
+	if len(known) == 0 {
+		hint = "leave it out"
+	}
 	typed, best := strings.ToLower(name[:min(len(name), 64)]), 2+len(name)/3
 	for _, candidate := range known {
 		if d := levenshtein.ComputeDistance(typed, candidate); d < min(best, len(candidate)) {

@@ -8,63 +8,71 @@ import (
 
 // A Method is one algorithm on one chain of an instance.
 type Method struct {
-	algorithm     string
-	interruptible bool
-	chain         string
-	nanos         float64
-	layout        sampler.Layout
+	algorithm, chain          string
+	interruptible, specialist bool
+	canTour, scheduled        bool
+	layout                    sampler.Layout
 
-	// pilot tunes the method. Usual is what an earlier pilot found, or zero.
-	pilot func(ctx context.Context, usual uint64, stream sampler.Stream, limit sampler.Limit) (sampler.Tuning, error)
-	start func(sampler.Schedule) blockSampler
+	tune  func(ctx context.Context, earlier sampler.Tuning, stream sampler.Stream, limit sampler.Limit) (sampler.Tuning, error)
+	start func(schedule sampler.Schedule, tourLength int, thin uint64) blockSampler
 }
 
 // A blockSampler fills out with the first draws of a stream.
 type blockSampler func(ctx context.Context, stream sampler.Stream, limit sampler.Limit, out *Batch) error
 
-// Dynamics is what a [Method] needs to know of a chain with states S, beyond
-// how to run it.
-type Dynamics[S any] struct {
-	// Name describes the chain in the summary.
-	Name string
-	// Nanos is the rough time of one transition, over all its lanes. It sizes
-	// jobs and guides auto, so it must be a constant and never a measurement.
-	Nanos float64
-	// Record writes each draw's state and statistics at its index in out. It may
-	// be called from several goroutines at once.
-	Record func(x *S, draws []sampler.Draw, out *Batch)
+// A Recorder writes each draw's state and statistics at its index in out. It may
+// be called from several goroutines at once.
+type Recorder[S any] func(x *S, draws []sampler.Draw, out *Batch)
+
+// Methods returns a chain's algorithms as methods. Chain describes it in the
+// summary, and must differ between the chains of one instance.
+func Methods[S any](chain string, algorithms sampler.Algorithms[S], record Recorder[S]) (methods []Method) {
+	for _, a := range algorithms {
+		methods = append(methods, Method{
+			algorithm: a.Name, chain: chain, interruptible: a.Interruptible, specialist: a.Specialist,
+			canTour: a.NewChain != nil, scheduled: a.Scheduled, layout: a.Layout, tune: a.Tune,
+			start: func(schedule sampler.Schedule, tourLength int, thin uint64) blockSampler {
+				if tourLength > 1 {
+					return blocks(sampler.Tours(a.New(schedule), a.NewChain(), tourLength, thin), record)
+				}
+				return blocks(a.New(schedule), record)
+			},
+		})
+	}
+	return methods
 }
 
-func (d Dynamics[S]) blocks(s sampler.Sampler[S]) blockSampler {
+func blocks[S any](s sampler.Sampler[S], record Recorder[S]) blockSampler {
 	return func(ctx context.Context, stream sampler.Stream, limit sampler.Limit, out *Batch) error {
 		return s.Sample(ctx, stream, out.Len(), limit, func(x *S, draws []sampler.Draw) {
 			for _, draw := range draws {
 				out.Steps[draw.Index] = draw.Steps
 			}
-			d.Record(x, draws, out)
+			record(x, draws, out)
 		})
 	}
 }
 
-// CFTP is the method "cftp". Each thread calls newChain for a chain of its own.
-func CFTP[S, B any](d Dynamics[S], newChain func() sampler.BoundingChain[S, B]) Method {
-	return Method{
-		algorithm: "cftp", chain: d.Name, nanos: d.Nanos, layout: newChain().Layout(),
-		pilot: func(ctx context.Context, _ uint64, stream sampler.Stream, limit sampler.Limit) (sampler.Tuning, error) {
-			return sampler.TuneCFTP(ctx, newChain(), stream, limit)
-		},
-		start: func(s sampler.Schedule) blockSampler { return d.blocks(sampler.CFTP(newChain(), s)) },
+// Describe says what a state of a one-lane chain is as a sample: its integers,
+// and a value for each of the shape's statistics.
+type Describe[S any] func(x S) (state []int, stats []float64)
+
+// Recorder returns the recorder that packs what describe says.
+func (describe Describe[S]) Recorder(shape Shape) Recorder[S] {
+	return func(x *S, draws []sampler.Draw, out *Batch) {
+		state, stats := describe(*x)
+		shape.Pack(out.Row(draws[0].Index), state)
+		if len(stats) != len(shape.Stats) {
+			panic("the number of statistics is not the shape's")
+		}
+		copy(out.Stats(draws[0].Index), stats)
 	}
 }
 
-// Fill is the method "fill". Its d.Nanos covers both phases of a transition.
-func Fill[S, B any](d Dynamics[S], newChain func() sampler.ImputingChain[S, B]) Method {
-	algorithm := func() sampler.Interruptible[S] { return sampler.Fill(newChain(), sampler.PathMemory) }
-	return Method{
-		algorithm: "fill", interruptible: true, chain: d.Name, nanos: d.Nanos, layout: newChain().Layout(),
-		pilot: func(ctx context.Context, usual uint64, stream sampler.Stream, limit sampler.Limit) (sampler.Tuning, error) {
-			return sampler.TuneRestart(ctx, algorithm(), usual, stream, limit)
-		},
-		start: func(s sampler.Schedule) blockSampler { return d.blocks(sampler.Restart(algorithm(), s)) },
-	}
+// FromRule returns the instance that samples a rule's stationary law, with every
+// algorithm that [sampler.ForRule] finds for it.
+func FromRule[S, U any](rule sampler.Rule[S, U], shape Shape, describe Describe[S]) Instance {
+	return Instance{Shape: shape, Methods: func(context.Context) ([]Method, error) {
+		return Methods("the model's rule", sampler.ForRule(rule), describe.Recorder(shape)), nil
+	}}
 }

@@ -25,8 +25,12 @@ type Model struct {
 	// State says what a sample looks like.
 	State  string  `json:"state"`
 	Params []Param `json:"params"`
-	// Algorithms lists those that some instance of the model can use.
-	Algorithms []string `json:"algorithms"`
+	// Algorithms lists those that some instance of the model can use. If it is nil,
+	// only the pilot checks a request's algorithm.
+	Algorithms []string `json:"algorithms,omitempty"`
+
+	// Opaque says that Load is slow or may fail, so that only workers call it.
+	Opaque bool `json:"-"`
 
 	// Load checks params, which has an entry for every Param, with defaults
 	// filled in. It should be quick, and leave heavy work to Instance.Methods.
@@ -54,11 +58,15 @@ const (
 	Numbers Kind = "numbers" // a number, a list of them, or a file that holds a list
 	Choice  Kind = "choice"  // one of the param's Choices
 	Graph   Kind = "graph"   // a file, or --grid and --periodic
+	Matrix  Kind = "matrix"  // a file with a square matrix
+	Switch  Kind = "switch"  // true or false
 )
 
 // An Instance is a model with its params chosen.
 type Instance struct {
 	Shape Shape
-	// Methods prepares the ways to sample the instance, cheapest pilot first.
+	// Warnings tell the user of what is allowed but may be a surprise.
+	Warnings []string
+	// Methods prepares the ways to sample the instance, the likeliest chain first.
 	Methods func(ctx context.Context) ([]Method, error)
 }

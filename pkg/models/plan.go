@@ -2,8 +2,7 @@ package models
 
 import (
 	"cmp"
-	"context"
-	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/coalesce/coalesce/pkg/sampler"
@@ -19,60 +18,15 @@ type Plan struct {
 	// Interruptible says that a sample is independent of its steps.
 	Interruptible bool   `json:"interruptible"`
 	Chain         string `json:"chain"`
-	Schedule      string `json:"schedule"`
-	// FirstBlock is the schedule's unit, in transitions.
-	FirstBlock uint64 `json:"first_block"`
+	Schedule      string `json:"schedule,omitempty"`
+	// FirstBlock is the schedule's unit, in transitions. Not every algorithm has one.
+	FirstBlock uint64 `json:"first_block,omitempty"`
 	// BlockSize is the number of consecutive samples that share a stream.
 	BlockSize uint64 `json:"block_size"`
 	// SampleNanos is the nominal time of one sample, from step counts.
 	SampleNanos float64 `json:"sample_nanos"`
 	// MaxSteps is the step limit of one sample.
 	MaxSteps uint64 `json:"max_steps"`
-}
-
-// Pilot makes the plan, on randomness that no sample uses. Watch is as in
-// [sampler.Limit].
-func (t *Task) Pilot(ctx context.Context, watch func(steps, limit uint64)) (Plan, error) {
-	// Auto takes an interruptible method that is at most this much slower.
-	const near = 1.1
-	methods, err := t.prepare(ctx)
-	if err != nil {
-		return Plan{}, err
-	}
-	wanted := t.request.Algorithm
-	last := len(methods) - 1
-	if wanted != Auto {
-		if last = slices.IndexFunc(methods, func(m Method) bool { return m.algorithm == wanted }); last < 0 {
-			return Plan{}, unusable(wanted, "this instance", algorithms(methods))
-		}
-		if first := t.request.FirstBlock; first != 0 {
-			return t.plan(methods[last], sampler.Tuning{First: first, Transitions: float64(first)}), nil
-		}
-	}
-
-	var best Plan
-	var usual uint64
-	for i, m := range methods[:last+1] {
-		allowance := best.SampleNanos
-		if m.interruptible {
-			allowance *= near
-		}
-		// The first pilot always runs, because the later ones start from its result.
-		if i > 0 && m.algorithm != wanted && (wanted != Auto || m.sampleNanos(float64(usual)) > allowance) {
-			continue
-		}
-		stream := sampler.NewStream(*t.request.Seed, "pilot "+m.algorithm, 0)
-		tuning, err := m.pilot(ctx, usual, stream, newLimit(t.maxSteps(m), watch))
-		if err != nil {
-			return Plan{}, err
-		}
-		usual = cmp.Or(usual, tuning.Usual)
-		if plan := t.plan(m, tuning); i == 0 || m.algorithm == wanted || plan.SampleNanos <= allowance {
-			best = plan
-		}
-	}
-	best.FirstBlock = cmp.Or(t.request.FirstBlock, best.FirstBlock)
-	return best, nil
 }
 
 func algorithms(methods []Method) (names []string) {
@@ -86,41 +40,88 @@ func algorithms(methods []Method) (names []string) {
 
 func (m Method) lanes() float64 { return float64(max(m.layout.Lanes, 1)) }
 
-func (m Method) sampleNanos(transitions float64) float64 { return transitions * m.nanos / m.lanes() }
+func (m Method) sampleNanos(transitions float64) float64 {
+	return float64(transitions * m.layout.Nanos / m.lanes())
+}
 
 // maxSteps returns the request's limit or the default: 2^20 transitions, and
 // more where they are cheap, so that giving up takes at least some seconds.
 func (t *Task) maxSteps(m Method) uint64 {
-	transitions := max(1<<20, uint64(2e10/m.nanos))
+	transitions := max(1<<20, uint64(2e10/m.layout.Nanos))
 	updates := max(m.layout.Updates, 1)
 	return cmp.Or(t.request.MaxSteps, min(transitions, sampler.MaxSteps/updates)*updates)
 }
 
-func newLimit(steps uint64, watch func(steps, limit uint64)) sampler.Limit {
+// newLimit stops a draw at some steps, and tells watch of the request's own limit.
+func newLimit(steps, reported uint64, watch func(steps, limit uint64)) sampler.Limit {
 	if watch == nil {
 		return sampler.Limit{Steps: steps}
 	}
-	return sampler.Limit{Steps: steps, Watch: func(spent uint64) { watch(spent, steps) }}
+	return sampler.Limit{Steps: steps, Watch: func(spent uint64) { watch(spent, reported) }}
 }
 
-func (t *Task) plan(m Method, tuning sampler.Tuning) Plan {
-	sampleNanos := m.sampleNanos(tuning.Transitions)
-	// A block is enough rounds, of one sample in each lane, to hide its set-up.
-	const blockNanos, blockSamples = 2e6, 1 << 14
+// maxBlockBytes bounds a block, which must be held and sent whole.
+const maxBlockBytes = 128 << 20
+
+func (t *Task) plan(m Method, tuning sampler.Tuning) (Plan, error) {
+	const recordNanos = 20
+	plan := Plan{
+		Version: t.model.Version, Algorithm: m.algorithm, Interruptible: m.interruptible, Chain: m.chain,
+		SampleNanos: m.sampleNanos(tuning.Transitions) + recordNanos, MaxSteps: t.maxSteps(m),
+	}
+	if m.scheduled {
+		plan.Schedule, plan.FirstBlock = cmp.Or(t.request.Schedule, Schedules()[0]), tuning.First
+		if tuning.Streak || tuning.Plateau && t.request.Schedule == "" {
+			plan.Schedule = "fixed"
+		}
+	}
+	draws := blockDraws(m, tuning, plan.SampleNanos)
+
+	length := max(t.request.TourLength, 1)
+	room := maxBlockBytes / uint64(t.Shape().sampleBytes()) / length
+	if room == 0 {
+		return Plan{}, &InputError{
+			Place: "tour_length", Cause: fmt.Sprintf("one tour would take more than the limit of %d MiB", maxBlockBytes>>20),
+			Hint: "use shorter tours, and thin them more",
+		}
+	}
+	if length > 1 {
+		draws = min(draws, max(uint64(m.lanes()), draws/length))
+		onward := m.sampleNanos(float64((length - 1) * max(t.request.Thin, 1)))
+		plan.SampleNanos = (plan.SampleNanos + onward) / float64(length)
+	}
+	plan.BlockSize = min(draws, room) * length
+	return plan, nil
+}
+
+// blockDraws returns the number of draws that share a stream: enough rounds, of
+// one draw in each lane, to hide what a stream wastes.
+func blockDraws(m Method, tuning sampler.Tuning, sampleNanos float64) uint64 {
+	const setUpNanos, wasteNanos, most = 2e6, 50e6, 1 << 14
 	roundNanos := sampleNanos * m.lanes()
-	rounds := uint64(max(min(blockNanos/roundNanos, blockSamples/m.lanes()), 1))
-	size := float64(rounds) * m.lanes()
-	if m.interruptible && m.lanes() > 1 {
+	rounds := max(uint64(min(setUpNanos/roundNanos, most/m.lanes())), 1)
+	switch {
+	case m.algorithm == sampler.NameActive || m.algorithm == sampler.NamePassive: // A box may read ahead.
+		rounds = max(uint64(min(wasteNanos/roundNanos, most)), 1)
+	case tuning.Streak:
+		rounds = max(rounds, uint64(min(20*wasteNanos/roundNanos, 16)))
+	case m.algorithm == sampler.NameFill && m.lanes() > 1:
 		// What the last attempt accepts beyond the block's end is wasted. So a block
 		// is a little less than a few attempts are expected to yield.
-		rounds = max(rounds, uint64(min(50e6/roundNanos, 4)))
-		size = float64(rounds) * m.lanes() * float64(tuning.First) / tuning.Transitions * 0.96
+		rounds = max(rounds, uint64(min(wasteNanos/roundNanos, 4)))
+		return max(uint64(float64(rounds)*m.lanes()*float64(tuning.First)/tuning.Transitions*0.96), 1)
 	}
-	return Plan{
-		Version: t.model.Version, Algorithm: m.algorithm, Interruptible: m.interruptible, Chain: m.chain,
-		Schedule: cmp.Or(t.request.Schedule, Schedules()[0]), FirstBlock: tuning.First,
-		BlockSize: max(uint64(size), 1), SampleNanos: sampleNanos, MaxSteps: t.maxSteps(m),
-	}
+	return rounds * uint64(m.lanes())
 }
 
-var errNoSeed = errors.New("models: the request has no seed")
+func (p Plan) schedule(gamma float64) sampler.Schedule {
+	switch p.Schedule {
+	case "fixed":
+		return sampler.Fixed(p.FirstBlock)
+	case "tripling":
+		return sampler.Tripling(p.FirstBlock)
+	case "gamma":
+		return sampler.Gamma(p.FirstBlock, cmp.Or(gamma, 0.5))
+	}
+	return sampler.Doubling(p.FirstBlock)
+}

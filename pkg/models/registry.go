@@ -1,13 +1,44 @@
 package models
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
 
 // A Registry is the set of models that a program knows.
 type Registry []Model
+
+var namePattern = regexp.MustCompile(`^[a-z0-9][a-z0-9-]{0,63}$`)
+
+// ValidName reports whether a model may have the name.
+func ValidName(name string) bool { return namePattern.MatchString(name) }
+
+// Check reports a model whose description is faulty.
+func (r Registry) Check() error {
+	for i, m := range r {
+		_, unwritable := json.Marshal(m)
+		problem := &InputError{Place: "the model " + Quote(m.Name), Hint: "correct its description"}
+		switch {
+		case !ValidName(m.Name):
+			problem.Cause, problem.Hint = "its name is not allowed", "use up to 64 lower-case letters, digits and hyphens"
+		case slices.ContainsFunc(r[:i], func(other Model) bool { return other.Name == m.Name }):
+			problem.Cause, problem.Hint = "another model has that name", "choose another name"
+		case m.Version < 1 || m.Load == nil:
+			problem.Cause = "it needs a Load function, and a Version from 1"
+		case unwritable != nil:
+			problem.Cause = fmt.Sprint("a default is not JSON: ", unwritable)
+		default:
+			continue
+		}
+		return problem
+	}
+	return nil
+}
 
 // Find returns the model with the given name.
 func (r Registry) Find(name string) (Model, error) {
@@ -27,19 +58,17 @@ func (r Registry) Load(request Request) (*Task, error) {
 	if err != nil {
 		return nil, err
 	}
-	if request.Algorithm == "" {
-		request.Algorithm = Auto
-	}
-	if request.Algorithm != Auto && !slices.Contains(model.Algorithms, request.Algorithm) {
-		return nil, unusable(request.Algorithm, model.Name, model.Algorithms)
-	}
-	params, err := model.params(request.Params)
+	request.Algorithm = cmp.Or(request.Algorithm, Auto)
+	params, err := model.Check(request)
 	if err != nil {
 		return nil, err
 	}
 	instance, err := model.Load(params)
 	if err != nil {
 		return nil, err
+	}
+	if request.TourLength > 1 {
+		instance.Shape.TourLength = request.TourLength
 	}
 	request.Params = nil // The instance holds all that is needed of them.
 	return &Task{request: request, model: model, instance: instance}, nil
@@ -55,8 +84,13 @@ func unusable(algorithm, subject string, usable []string) *InputError {
 	return problem
 }
 
-// params checks what the model's description says of its params.
-func (m Model) params(data []byte) (map[string]Value, error) {
+// Check checks a request against the model's description alone, and returns its
+// params with the defaults filled in.
+func (m Model) Check(request Request) (map[string]Value, error) {
+	if a := cmp.Or(request.Algorithm, Auto); a != Auto && m.Algorithms != nil && !slices.Contains(m.Algorithms, a) {
+		return nil, unusable(a, m.Name, m.Algorithms)
+	}
+	data := request.Params
 	if data == nil {
 		data = []byte("{}")
 	}

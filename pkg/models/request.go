@@ -13,6 +13,7 @@ import (
 const (
 	MaxSamples      = 1_000_000_000_000
 	MaxRequestBytes = 64 << 20
+	MaxTourLength   = 1 << 20 // and the most thinning
 )
 
 // Auto is the algorithm that lets the pilot choose.
@@ -37,6 +38,10 @@ type Request struct {
 	ScheduleGamma float64 `json:"schedule_gamma,omitempty" doc:"The gamma schedule's parameter, 0.5 if absent."`
 	// MaxSteps fails the request if a sample needs more. Zero means the default.
 	MaxSteps uint64 `json:"max_steps,omitempty" doc:"The request fails if a sample needs more steps."`
+	// TourLength, if above 1, makes each exact draw the start of a tour of that many
+	// samples, Thin transitions apart. N counts samples, not tours.
+	TourLength uint64 `json:"tour_length,omitempty" doc:"Run the chain on from each exact draw, to make tours of this many samples."`
+	Thin       uint64 `json:"thin,omitempty" doc:"The transitions between the samples of a tour, 1 if absent."`
 	// StatsOnly keeps the estimates and no samples.
 	StatsOnly bool `json:"stats_only,omitempty" doc:"Keep the estimates and no samples."`
 	// Drain makes production wait for a reader, and frees what it has read.
@@ -45,7 +50,7 @@ type Request struct {
 
 // RequestFields lists the names in a request's JSON.
 func RequestFields() []string {
-	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "stats_only", "drain"}
+	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "tour_length", "thin", "stats_only", "drain"}
 }
 
 // ParseRequest reads a request's JSON, and checks all that does not depend on
@@ -63,7 +68,7 @@ func ParseRequest(data []byte) (Request, error) {
 		return Request{}, err
 	}
 
-	r := Request{Algorithm: Auto, Schedule: Schedules()[0], Params: json.RawMessage("{}")}
+	r := Request{Algorithm: Auto, Params: json.RawMessage("{}")}
 	if r.Model, err = fields["model"].Text(); err != nil {
 		return Request{}, err
 	}
@@ -86,6 +91,13 @@ func ParseRequest(data []byte) (Request, error) {
 	optional("schedule", func(v Value) (err error) { r.Schedule, err = v.Choice("schedule", Schedules()); return err })
 	optional("first_block", count(&r.FirstBlock, sampler.MaxSteps))
 	optional("max_steps", count(&r.MaxSteps, sampler.MaxSteps))
+	optional("tour_length", count(&r.TourLength, MaxTourLength))
+	optional("thin", func(v Value) error {
+		if r.TourLength == 0 {
+			return v.Errorf("give a tour length too; exact draws need no thinning", "there are no tours to thin")
+		}
+		return count(&r.Thin, MaxTourLength)(v)
+	})
 	optional("stats_only", func(v Value) (err error) { r.StatsOnly, err = v.Bool(); return err })
 	optional("drain", func(v Value) (err error) { r.Drain, err = v.Bool(); return err })
 	optional("schedule_gamma", func(v Value) (err error) {
@@ -95,7 +107,7 @@ func ParseRequest(data []byte) (Request, error) {
 		case r.ScheduleGamma <= 0 || r.ScheduleGamma >= 1:
 			return v.expected("a number above 0 and below 1")
 		case r.Schedule != "gamma":
-			return v.Errorf("choose the gamma schedule, or leave this out", "the %s schedule has no such parameter", r.Schedule)
+			return v.Errorf("choose the gamma schedule, or leave this out", "the %s schedule has no such parameter", cmp.Or(r.Schedule, Schedules()[0]))
 		}
 		return nil
 	})
@@ -112,17 +124,4 @@ func TooLarge(place string) *InputError {
 		Cause: fmt.Sprintf("the request is larger than the limit of %d MiB", MaxRequestBytes>>20),
 		Hint:  "describe a lattice as a grid, not edge by edge",
 	}
-}
-
-// schedule returns the request's schedule with the given unit.
-func (r Request) schedule(unit uint64) sampler.Schedule {
-	switch r.Schedule {
-	case "fixed":
-		return sampler.Fixed(unit)
-	case "tripling":
-		return sampler.Tripling(unit)
-	case "gamma":
-		return sampler.Gamma(unit, cmp.Or(r.ScheduleGamma, 0.5))
-	}
-	return sampler.Doubling(unit)
 }

@@ -1,6 +1,9 @@
 package models
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"fmt"
+)
 
 // A Shape says what a model's samples look like. A state is a list of Width
 // integers, each one of Low, Low+Stride, ..., High.
@@ -10,10 +13,16 @@ type Shape struct {
 	High  int `json:"high"`
 	// Stride is the distance between possible values. Zero means 1.
 	Stride int `json:"stride,omitempty"`
+	// Scalar says that a state is one integer and not a list. Width is then 1.
+	Scalar bool `json:"scalar,omitempty"`
+	// Labels, if not nil, names each value of a scalar, from Low up.
+	Labels []string `json:"labels,omitempty"`
 	// Names, if not nil, names each position in a state.
 	Names []string `json:"names,omitempty"`
 	// Stats names the statistics that come with each sample.
 	Stats []string `json:"stats"`
+	// TourLength is that of the request, if it asks for tours. Models leave it zero.
+	TourLength uint64 `json:"tour_length,omitempty"`
 }
 
 func (s Shape) stride() int { return max(s.Stride, 1) }
@@ -34,6 +43,35 @@ func (s Shape) Bits() int {
 
 // RowBytes returns the size of a packed state.
 func (s Shape) RowBytes() int { return (s.Width*s.Bits() + 7) / 8 }
+
+func (s Shape) sampleBytes() int { return s.RowBytes() + 8*len(s.Stats) + 8 }
+
+// Pack writes a state into a row of zeros. It panics if the state does not fit the shape.
+func (s Shape) Pack(row []byte, state []int) {
+	if len(state) != s.Width {
+		panic(fmt.Sprintf("a state has %d entries, and the shape's width is %d", len(state), s.Width))
+	}
+	bits, stride := s.Bits(), s.stride()
+	for i, value := range state {
+		code := value - s.Low
+		if stride > 1 {
+			code /= stride
+		}
+		if value < s.Low || value > s.High || s.Low+code*stride != value || uint64(code)>>32 != 0 {
+			panic(fmt.Sprintf("a state has the value %d, which its shape does not allow", value))
+		}
+		switch bits {
+		case 1:
+			row[i/8] |= byte(code) << (i % 8)
+		case 8:
+			row[i] = byte(code)
+		case 16:
+			binary.LittleEndian.PutUint16(row[2*i:], uint16(code))
+		default:
+			binary.LittleEndian.PutUint32(row[4*i:], uint32(code))
+		}
+	}
+}
 
 // Unpack appends the state in a packed row to dst.
 func (s Shape) Unpack(dst []int, row []byte) []int {

@@ -2,6 +2,7 @@ package models
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -32,9 +33,12 @@ func (t *Task) Algorithms(ctx context.Context) ([]string, error) {
 	return algorithms(methods), err
 }
 
+// Warnings returns what the user should know of the instance.
+func (t *Task) Warnings() []string { return t.instance.Warnings }
+
 func (t *Task) prepare(ctx context.Context) ([]Method, error) {
 	if t.request.Seed == nil {
-		return nil, errNoSeed
+		return nil, errors.New("models: the request has no seed")
 	}
 	t.building.Lock()
 	defer t.building.Unlock()
@@ -65,7 +69,7 @@ func (t *Task) Sample(ctx context.Context, plan Plan, first uint64, count int, w
 	out, size := NewBatch(t.Shape(), first, count), int(plan.BlockSize)
 	for i := 0; i < count; i += size {
 		stream := sampler.NewStream(*t.request.Seed, "sample", (first+uint64(i))/plan.BlockSize)
-		if err := sample(ctx, stream, newLimit(plan.MaxSteps, watch), out.Slice(i, min(i+size, count))); err != nil {
+		if err := sample(ctx, stream, newLimit(plan.MaxSteps, plan.MaxSteps, watch), out.Slice(i, min(i+size, count))); err != nil {
 			return nil, err
 		}
 	}
@@ -93,5 +97,5 @@ func (t *Task) borrow(ctx context.Context, plan Plan) (blockSampler, error) {
 	if i < 0 {
 		return nil, fmt.Errorf("%s has no %s on the chain %q", t.model.Name, plan.Algorithm, plan.Chain)
 	}
-	return methods[i].start(t.request.schedule(plan.FirstBlock)), nil
+	return methods[i].start(plan.schedule(t.request.ScheduleGamma), int(t.request.TourLength), t.request.Thin), nil
 }

@@ -117,11 +117,13 @@ func (q *Queue) Notify(request string) { _ = q.conn.Publish(eventPrefix+request,
 
 // Listen calls changed after each [Queue.Notify], until stop is called.
 func (q *Queue) Listen(changed func(request string)) (stop func(), err error) {
-	sub, err := q.conn.Subscribe(eventPrefix+"*", func(m *nats.Msg) { changed(strings.TrimPrefix(m.Subject, eventPrefix)) })
-	if err != nil {
-		return nil, err
-	}
-	return func() { _ = sub.Unsubscribe() }, nil // It fails only if the connection is gone.
+	return q.subscribe(eventPrefix+"*", "", func(m *nats.Msg) { changed(strings.TrimPrefix(m.Subject, eventPrefix)) })
+}
+
+// subscribe shares the messages within a group, if that is not empty.
+func (q *Queue) subscribe(subject, group string, handle nats.MsgHandler) (stop func(), err error) {
+	sub, err := q.conn.QueueSubscribe(subject, group, handle)
+	return func() { _ = sub.Unsubscribe() }, err // It fails only if there is nothing to stop.
 }
 
 // Ping reports whether NATS can be reached.

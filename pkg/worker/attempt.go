@@ -15,6 +15,7 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/queue"
 	"github.com/coalesce/coalesce/pkg/sampler"
+	"github.com/coalesce/coalesce/pkg/store"
 )
 
 const (
@@ -32,8 +33,9 @@ var errStore = errors.New("the store failed")
 // An outcome is what a job computed.
 type outcome struct {
 	plan    *models.Plan
+	outline *ledger.Outline
 	summary *ledger.Summary
-	samples []byte
+	blobs   store.Values
 }
 
 // attempt runs a claimed job and records how it ended. Nothing of a job that
@@ -56,7 +58,7 @@ func (w *worker) attempt(ctx context.Context, name queue.Job, lease *ledger.Leas
 	job := &lease.Job
 	switch job.Stalled, job.Limit = 0, 0; {
 	case err == nil:
-		job.Status, job.Plan, job.Summary = ledger.Done, result.plan, result.summary
+		job.Status, job.Plan, job.Outline, job.Summary = ledger.Done, result.plan, result.outline, result.summary
 	case errors.Is(interruption, context.DeadlineExceeded):
 		job.Status = ledger.TimedOut
 	case interruption != nil || errors.Is(err, errStore):
@@ -67,7 +69,7 @@ func (w *worker) attempt(ctx context.Context, name queue.Job, lease *ledger.Leas
 	}
 	for failing := false; ; failing = true {
 		call, cancel := storeCall(ctx)
-		err := lease.Save(call, result.samples)
+		err := lease.Save(call, result.blobs)
 		if cancel(); err == nil || errors.Is(err, ledger.ErrGone) {
 			log.Debug("job ended", "status", job.Status, "recorded", err == nil)
 			w.Queue.Notify(name.Request)
@@ -138,15 +140,18 @@ func (w *worker) compute(ctx context.Context, name queue.Job, record ledger.Reco
 	defer release()
 	if name.Number == ledger.Pilot {
 		plan, err := task.Pilot(ctx, watch)
-		return outcome{plan: &plan}, err
+		if result.plan = &plan; err == nil {
+			result.outline, result.blobs, err = ledger.Describe(task)
+		}
+		return result, err
 	}
 	first := record.Before(name.Number)
 	batch, err := task.Sample(ctx, *record.Plan, first, int(record.Before(name.Number+1)-first), watch)
 	if err != nil {
 		return outcome{}, err
 	}
-	if result.summary, err = summarise(batch, record.Stats); err == nil && !record.StatsOnly {
-		result.samples = batch.Encode()
+	if result.summary, err = summarise(batch, task.Shape()); err == nil && !record.StatsOnly {
+		result.blobs = store.Values{ledger.SamplesBlob(name.Number): batch.Encode()}
 	}
 	return result, err
 }
@@ -163,10 +168,18 @@ func (w *worker) load(ctx context.Context, id string) (*models.Task, error) {
 	return w.Models.Load(request)
 }
 
-func summarise(batch *models.Batch, stats []string) (*ledger.Summary, error) {
+// summarise takes a tour's mean as one observation, since its samples depend on
+// each other. A job holds whole tours, but for the request's last.
+func summarise(batch *models.Batch, shape models.Shape) (*ledger.Summary, error) {
 	summary := &ledger.Summary{Steps: estimate.Of(batch.Len(), func(i int) float64 { return float64(batch.Steps[i]) })}
-	for k, name := range stats {
-		m := estimate.Of(batch.Len(), func(i int) float64 { return batch.Stats(i)[k] })
+	for k, name := range shape.Stats {
+		observe, length := func(i int) float64 { return batch.Stats(i)[k] }, int(max(shape.TourLength, 1))
+		if single := observe; length > 1 {
+			observe = func(tour int) float64 {
+				return estimate.Of(min(length, batch.Len()-tour*length), func(j int) float64 { return single(tour*length + j) }).Mean
+			}
+		}
+		m := estimate.Of((batch.Len()+length-1)/length, observe)
 		// The bound leaves room for sums of squares over any n.
 		if !(math.Abs(m.Mean) < 1e140 && m.Squares < 1e280) {
 			return nil, fmt.Errorf("the statistic %s is not finite, or is past 1e140", models.Quote(name))

@@ -24,11 +24,15 @@ func Main(registry models.Registry) {
 	flags.StringVar(&natsURL, "nats", "", "the coordinator's NATS `URL`")
 	flags.StringVar(&redisURL, "redis", "", "the coordinator's Redis `URL`")
 	cli.Threads(flags, &threads, "threads", 1, "jobs to run at once (default: one for each core)")
-	newLog := cli.Logging(flags)
+	withPrograms, newLog := cli.Programs(flags), cli.Logging(flags)
 
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		if natsURL == "" || redisURL == "" {
 			return &models.InputError{Cause: "a worker needs both --nats and --redis", Hint: "give the addresses that the coordinator uses"}
+		}
+		registry, err := withPrograms(registry)
+		if err != nil {
+			return err
 		}
 		ctx := command.Context()
 		s, err := cli.OpenRedis(ctx, redisURL)

@@ -44,7 +44,8 @@ type worker struct {
 }
 
 // Run serves jobs until ctx ends, and then hands back those that are running.
-// It outlasts failures of the queue and the store. It may raise GOMAXPROCS.
+// It outlasts failures of the queue and the store. It may raise GOMAXPROCS. The
+// models must pass [models.Registry.Check].
 func Run(ctx context.Context, config Config) {
 	config.Log = cmp.Or(config.Log, slog.Default())
 	w := &worker{Config: config, busy: make(chan struct{}, cmp.Or(config.Threads, cores))}
@@ -58,7 +59,9 @@ func Run(ctx context.Context, config Config) {
 			w.wg.Go(func() { w.serve(ctx, queue.Topic{Model: model.Name, Version: version}) })
 		}
 	}
-	for sleep(ctx, idleFor) {
+	announce, stop := w.advertise()
+	defer stop()
+	for announce(); sleep(ctx, queue.AnnounceEvery); announce() {
 		w.tasks.sweep()
 	}
 	w.wg.Wait()

@@ -1,5 +1,4 @@
-// Package golden pins what seeds yield.
-package golden
+package modeltest
 
 import (
 	"bytes"
@@ -15,13 +14,13 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
-// Check compares the samples of every algorithm, at every level of vector
+// Golden compares the samples of every algorithm, at every level of vector
 // instructions, with testdata/MODEL-vVERSION.golden, and checks that a shorter
 // run is a prefix. With COALESCE_RECORD set it writes the file instead.
 //
 // A released file may gain lines, but none may change: a sampler that yields
 // something else needs a new version, and so a new file.
-func Check(t *testing.T, registry models.Registry, requests map[string]models.Request) {
+func Golden(t *testing.T, registry models.Registry, requests map[string]models.Request) {
 	t.Helper()
 	path := fmt.Sprintf("testdata/%s-v%d.golden", registry[0].Name, registry[0].Version)
 	simdtest.Each(t, func(t *testing.T) {

@@ -37,3 +37,37 @@ func TestAGridIsTheGraphOfItsEdges(t *testing.T) {
 		}
 	}
 }
+
+func TestClosedClassesAgreeWithReachability(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	for range 2000 {
+		n := 1 + r.IntN(9)
+		out, reach := make([][]int32, n), make([]uint, n)
+		for range r.IntN(2 * n) {
+			u := r.IntN(n)
+			out[u] = append(out[u], int32(r.IntN(n)))
+		}
+		for i := range n * n {
+			reach[i%n] |= 1 << (i % n)
+			for _, v := range out[i%n] {
+				reach[i%n] |= reach[v]
+			}
+		}
+		var want [][]int32
+		for u := range n {
+			var class []int32
+			closed := true
+			for v := range n {
+				if reach[u]>>v&1 != 0 {
+					class, closed = append(class, int32(v)), closed && reach[v] == reach[u]
+				}
+			}
+			if closed && int(class[0]) == u {
+				want = append(want, class)
+			}
+		}
+		if got := ClosedClasses(n, func(v int) []int32 { return out[v] }); !slices.EqualFunc(got, want, slices.Equal) {
+			t.Fatalf("%v: got %v, want %v", out, got, want)
+		}
+	}
+}

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/coalesce/coalesce/internal/testbed/golden"
+	"github.com/coalesce/coalesce/internal/testbed/modeltest"
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
@@ -17,5 +17,5 @@ func TestSeedsYieldWhatTheyAlwaysDid(t *testing.T) {
 	for name, in := range cases {
 		requests[name] = in.request(3000)
 	}
-	golden.Check(t, registry, requests)
+	modeltest.Golden(t, registry, requests)
 }

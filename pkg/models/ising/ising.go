@@ -10,6 +10,7 @@ import (
 	"github.com/coalesce/coalesce/internal/spins"
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/models/graph"
+	"github.com/coalesce/coalesce/pkg/sampler"
 )
 
 // Model returns the model's description.
@@ -28,7 +29,7 @@ func Model() models.Model {
 			{Name: "dynamics", Kind: models.Choice, Choices: []string{"heat-bath"}, Help: "the Markov chain; it does not affect the law"},
 			{Name: "scan", Kind: models.Choice, Choices: []string{"systematic", "random"}, Default: json.RawMessage(`"systematic"`), Help: "the order in which the heat bath visits nodes"},
 		},
-		Algorithms: []string{"cftp", "fill"},
+		Algorithms: sampler.ChainAlgorithms(),
 		Load:       load,
 	}
 }

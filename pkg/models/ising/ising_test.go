@@ -2,6 +2,7 @@ package ising_test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -248,6 +249,27 @@ func TestStatisticsDescribeTheState(t *testing.T) {
 			want := []float64{in.energy(s), sum, products / max(pairs, 1)}
 			if !slices.EqualFunc(batch.Stats(i), want, func(a, b float64) bool { return math.Abs(a-b) < 1e-8 }) {
 				t.Fatalf("%d nodes: got %v, want %v", in.nodes, batch.Stats(i), want)
+			}
+		}
+	}
+}
+
+// A tour's last state must have the law, and tours must not depend on each other,
+// though they run side by side in lanes.
+func TestTours(t *testing.T) {
+	for _, in := range []instance{frustrated.with(0.4, "pm1", 0.3), mixed.with(0.7, "01"), mixed.with(0.7, "pm1").random()} {
+		for _, algorithm := range []string{"cftp", "fill", "read-once"} {
+			request := in.request(60_000)
+			request.Algorithm, request.TourLength, request.Thin = algorithm, 3, 2
+			observations, _, err := conformance.Observe(t.Context(), registry, request)
+			var last []conformance.Observation
+			for i := 2; i < len(observations); i += 3 {
+				last = append(last, observations[i])
+			}
+			request.N = 1000
+			prefix, _, prefixErr := conformance.Observe(t.Context(), registry, request)
+			if err := errors.Join(err, prefixErr, conformance.Check(in.law(), last, false)); err != nil || !slices.Equal(prefix, observations[:1000]) {
+				t.Errorf("%s: the tours are wrong, or a shorter run is no prefix; %v", algorithm, err)
 			}
 		}
 	}

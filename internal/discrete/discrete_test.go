@@ -1,0 +1,28 @@
+package discrete
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func TestSharesMatchWeights(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for n := 1; n < 40; n++ {
+		weights, total := make([]float64, n), 0.0
+		for i := range weights {
+			weights[i] = math.Exp(-60 * r.Float64())
+			total += weights[i]
+		}
+		table := Append(Table{7}, weights)[1:]
+		for i, w := range weights {
+			first, last := table.Range(i)
+			if share := (float64(last-first) + 1) / 0x1p64; math.Abs(share-w/total) > 1e-14*share+0x1p-64 || table.Pick(first) != i || table.Pick(last) != i {
+				t.Fatalf("outcome %d of %d has the share %v, want %v", i, n, share, w/total)
+			}
+		}
+		if table[n-1] != math.MaxUint64 {
+			t.Fatalf("the table of %d ends at %d", n, table[n-1])
+		}
+	}
+}

@@ -1,0 +1,108 @@
+// Package modeltest is what the models' tests share.
+package modeltest
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/coalesce/coalesce/pkg/conformance"
+	"github.com/coalesce/coalesce/pkg/estimate"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// Request returns a request for a model, with seed 1. Params has no braces.
+func Request(model models.Model, params string, n uint64) models.Request {
+	return models.Request{Model: model.Name, Params: []byte("{" + params + "}"), N: n, Seed: new(uint64(1))}
+}
+
+// A Case is a small instance whose law has been worked out without the model.
+type Case struct {
+	Params string
+	Law    conformance.Law
+	// Algorithms, if not nil, are those that the instance must have.
+	Algorithms []string
+}
+
+// Conform runs the cases through the conformance suite, and pins what they and
+// some more instances, given by their params, yield.
+func Conform(t *testing.T, model models.Model, cases map[string]Case, more ...string) {
+	t.Helper()
+	registry, requests := models.Registry{model}, map[string]models.Request{}
+	for name, c := range cases {
+		requests[name] = Request(model, c.Params, 300)
+	}
+	for _, params := range more {
+		requests[params] = Request(model, params, 3)
+	}
+	Golden(t, registry, requests)
+	t.Run("laws", func(t *testing.T) {
+		for name, c := range cases {
+			t.Run(name, func(t *testing.T) {
+				t.Parallel()
+				task, err := registry.Load(requests[name])
+				if err != nil {
+					t.Fatal(err)
+				}
+				got, err := task.Algorithms(t.Context())
+				if err != nil || c.Algorithms != nil && !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(c.Algorithms))) {
+					t.Errorf("the algorithms are %q, want %q; %v", got, c.Algorithms, err)
+				}
+				conformance.Run(t, registry, Request(model, c.Params, 0), c.Law)
+			})
+		}
+	})
+}
+
+// Refuses checks that each params gives an input error with a hint, and that the
+// two together hold the text.
+func Refuses(t *testing.T, model models.Model, wants map[string]string) {
+	t.Helper()
+	for params, want := range wants {
+		_, _, _, err := models.Registry{model}.Sample(t.Context(), Request(model, params, 1))
+		if problem, ok := errors.AsType[*models.InputError](err); !ok || problem.Hint == "" || !strings.Contains(problem.Error()+" "+problem.Hint, want) {
+			t.Errorf("%.200s\ngot  %#v\nwant %s", params, err, want)
+		}
+	}
+}
+
+// Sample draws a request's samples.
+func Sample(t *testing.T, model models.Model, request models.Request) (*models.Batch, models.Shape) {
+	t.Helper()
+	batch, shape, _, err := models.Registry{model}.Sample(t.Context(), request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return batch, shape
+}
+
+// Mean checks that n observations have a mean, to within 4.5 standard errors,
+// and that those come to no more than precision.
+func Mean(t *testing.T, what string, want, precision float64, n int, observe func(i int) float64) {
+	t.Helper()
+	values := make([]float64, n)
+	for i := range values {
+		values[i] = observe(i)
+	}
+	m := estimate.Of(n, func(i int) float64 { return values[i] })
+	if reach := 4.5*m.StdErr() + 1e-9; m.Mean < want-reach || m.Mean > want+reach || reach > precision {
+		t.Errorf("%s: the mean is %v ± %v, want %v ± %v", what, m.Mean, reach, want, precision)
+	}
+}
+
+// Product yields every list whose entry i is below sizes[i]. It reuses the list.
+func Product(sizes ...int) func(yield func([]int) bool) {
+	return func(yield func([]int) bool) {
+		for state := make([]int, len(sizes)); yield(state); {
+			i := len(state) - 1
+			for ; i >= 0 && state[i] == sizes[i]-1; i-- {
+				state[i] = 0
+			}
+			if i < 0 {
+				return
+			}
+			state[i]++
+		}
+	}
+}

@@ -1,0 +1,143 @@
+// Package movetofront is a list in which each requested item moves to the front.
+package movetofront
+
+import (
+	"slices"
+
+	"github.com/coalesce/coalesce/internal/detmath"
+	"github.com/coalesce/coalesce/internal/discrete"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+const maxItems = 1 << 16
+
+// Model returns the model's description.
+func Model() models.Model {
+	return models.Model{
+		Name:       "move-to-front",
+		Version:    1,
+		Summary:    "a list in which each requested item moves to the front",
+		Law:        "the product, down the list, of an item's weight over the weight from there on",
+		State:      "the list, front first",
+		Params:     []models.Param{{Name: "weights", Kind: models.Numbers, Required: true, Help: "how often each item is requested"}},
+		Algorithms: sampler.ChainAlgorithms(),
+		Load:       load,
+	}
+}
+
+func load(params map[string]models.Value) (models.Instance, error) {
+	weights, err := params["weights"].Numbers(maxItems)
+	if err != nil {
+		return models.Instance{}, err
+	}
+	if len(weights) == 0 {
+		return models.Instance{}, params["weights"].Errorf("give a weight for each item", "is empty")
+	}
+	for i, item := range params["weights"].Items() {
+		if weights[i] <= 0 {
+			return models.Instance{}, item.Errorf("leave out items that are never requested", "%v is not positive", weights[i])
+		}
+	}
+	r := rule{weights: weights, requests: discrete.Append(nil, weights)}
+	shape := models.Shape{Width: len(weights), High: len(weights) - 1, Stats: []string{"search_cost"}}
+	return models.FromRule(r, shape, r.describe), nil
+}
+
+// rule's randomness is the requested item.
+type rule struct {
+	weights  []float64
+	requests discrete.Table
+}
+
+// describe's statistic is the mean position, from 1, of the next request.
+func (m rule) describe(list []int) ([]int, []float64) {
+	var cost, total float64
+	for position, item := range list {
+		cost, total = cost+float64(float64(position+1)*m.weights[item]), total+m.weights[item]
+	}
+	return list, []float64{cost / total}
+}
+
+func (m rule) Layout() sampler.Layout {
+	return sampler.Layout{StateBytes: 8 * len(m.weights), Nanos: float64(80 + 2*len(m.weights))}
+}
+
+func (m rule) Start() []int {
+	list := make([]int, len(m.weights))
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}
+
+func (m rule) Draw(r *sampler.Rand) int { return m.requests.Pick(r.Uint64()) }
+
+func (m rule) Step(list []int, item int) []int {
+	i := slices.Index(list, item)
+	return slices.Concat(list[i:i+1], list[:i], list[i+1:])
+}
+
+// NewDetection waits until all items but one have been requested, which fixes
+// the order of all (FMMR, Example 5.2a).
+func (m rule) NewDetection() func(item int) bool {
+	h := history{rule: m, seen: make([]bool, len(m.weights))}
+	return func(item int) bool {
+		h.note(item)
+		return h.complete()
+	}
+}
+
+// Reverse puts the front item back where it was. Given the order of the others,
+// it lay before each in turn with its share of the weight from there on.
+func (m rule) Reverse(list []int, r *sampler.Rand) []int {
+	front, others := list[0], list[1:]
+	onward := make([]float64, len(list))
+	for i := len(others) - 1; i >= 0; i-- {
+		onward[i] = onward[i+1] + m.weights[others[i]]
+	}
+	i := 0
+	for w := m.weights[front]; i < len(others) && r.Uint64() >= detmath.Threshold(w/(w+onward[i])); {
+		i++
+	}
+	return slices.Concat(others[:i], list[:1], others[i:])
+}
+
+func (m rule) Impute(_, to []int, _ *sampler.Rand) int { return to[0] }
+
+func (m rule) NewComposite() sampler.Composite[[]int] {
+	return &history{rule: m, seen: make([]bool, len(m.weights))}
+}
+
+// A history is the distinct items among some requests. Read from the latest
+// back, they are the front of the list whatever it was before.
+type history struct {
+	rule
+	items []int
+	seen  []bool
+}
+
+func (h *history) note(item int) {
+	if !h.seen[item] {
+		h.seen[item], h.items = true, append(h.items, item)
+	}
+}
+
+func (h *history) complete() bool { return len(h.items) >= len(h.seen)-1 }
+
+func (h *history) Reset() {
+	h.items = h.items[:0]
+	clear(h.seen)
+}
+
+func (h *history) Prepend(r *sampler.Rand, run *sampler.Run) error {
+	h.note(h.Draw(r))
+	return run.Spend(1)
+}
+
+func (h *history) Constant() (*[]int, bool) {
+	if !h.complete() {
+		return nil, false
+	}
+	return new(append(slices.Clone(h.items), slices.Index(h.seen, false))), true
+}

@@ -1,0 +1,33 @@
+package worker
+
+import (
+	"encoding/json"
+	"os"
+
+	"github.com/google/uuid"
+
+	"github.com/coalesce/coalesce/pkg/client"
+)
+
+// advertise tells coordinators of the worker's models, which they may not have
+// themselves. Call announce regularly, and stop at the end.
+func (w *worker) advertise() (announce, stop func()) {
+	self := client.Worker{ID: uuid.NewString(), Threads: cap(w.busy), Models: map[string]int{}}
+	self.Host, _ = os.Hostname() // It is only shown.
+	descriptions := map[string][]byte{}
+	for _, model := range w.Models {
+		self.Models[model.Name] = model.Version
+		descriptions[model.Name], _ = json.Marshal(model) // Registry.Check has seen that it can be.
+	}
+	announce = func() {
+		now := self
+		now.Busy = len(w.busy)
+		data, _ := json.Marshal(now)
+		w.Queue.Announce(data)
+	}
+	stop, err := w.Queue.Offer(descriptions, announce)
+	if err != nil {
+		w.Log.Warn("cannot describe the models to coordinators", "error", err)
+	}
+	return announce, stop
+}
