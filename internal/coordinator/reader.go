@@ -105,7 +105,7 @@ func (r *reader) redo(ctx context.Context, absent bool) error {
 			}
 		}
 		if !freed {
-			r.page.Record.Count(ledger.Damaged)
+			r.page.Count(ledger.Damaged)
 		}
 		saved, err := r.page.Save(ctx)
 		if err != nil {

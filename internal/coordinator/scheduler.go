@@ -109,7 +109,7 @@ func retry(page *ledger.Page, job *ledger.Job, cause ledger.Status) {
 		timeout = min(2*timeout, maxTimeout)
 	}
 	*job = ledger.Job{Attempt: job.Attempt + 1, Timeout: timeout, Status: ledger.Queued}
-	page.Record.Count(cause)
+	page.Count(cause)
 }
 
 // fold takes finished jobs into the record, in order, so that the estimates do
