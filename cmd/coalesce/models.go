@@ -61,7 +61,7 @@ func describeModel(model models.Model) table {
 		if p.Required {
 			help += " (required)"
 		}
-		t.add("--"+p.Name, help)
+		t.add("--"+flagsOf(p)[0], help)
 	}
 	return t
 }

@@ -2,30 +2,25 @@ package main
 
 import (
 	"encoding/json"
-	"errors"
-	"fmt"
-	"math"
-	"net/http"
-	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/coalesce/coalesce/internal/input"
-	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
-	"github.com/coalesce/coalesce/pkg/models/graph"
 )
 
-// flagsOf returns the flags that set a param.
+// flagsOf returns the flags that set a param, its own first.
 func flagsOf(p models.Param) []string {
-	if p.Kind == models.Graph {
-		return []string{p.Name, "grid", "periodic"}
+	switch own := strings.ReplaceAll(p.Name, "_", "-"); p.Kind {
+	case models.Graph:
+		return []string{own, "grid", "periodic", "directed"}
+	case models.Factors:
+		return []string{"uai"}
+	default:
+		return []string{own}
 	}
-	return []string{p.Name}
 }
 
 // usage returns a param's help, with the name of its value in back quotes.
@@ -41,6 +36,14 @@ func usage(p models.Param) string {
 		help += "; `NAME` is " + strings.Join(p.Choices, " or ")
 	case models.Number:
 		help += ", `X`"
+	case models.Sizes:
+		help += ", as `AxBx...`"
+	case models.Node:
+		help += "; a `NODE` is a name, or a position from 0"
+	case models.Lines:
+		help += "; a `FILE`, or the rows with / between"
+	case models.Factors:
+		help = "a UAI `FILE`, which gives the cardinalities too; in a request, factors is " + help
 	}
 	if p.Default != nil {
 		help += " (default " + strings.Trim(string(p.Default), `"`) + ")"
@@ -54,18 +57,20 @@ func (r *requestFlags) defineParams(command *cobra.Command) {
 	command.Long = command.Short + ".\n\nEach of the model's params is a flag too: `coalesce models MODEL` lists them."
 	r.flags.VisitAll(func(flag *pflag.Flag) { r.reserved = append(r.reserved, flag.Name) })
 	r.flags.String("grid", "", "a lattice as the graph, with `SIDES` such as 64x64 or 8x8x8")
-	r.flags.Bool("periodic", false, "wrap the lattice round")
+	r.flags.Bool("periodic", false, "wrap the lattice or the window round")
+	r.flags.Bool("directed", false, "read the graph's file as arcs, from row to column")
 	for _, model := range r.registry {
 		for _, p := range model.Params {
-			if r.flags.Lookup(p.Name) != nil {
+			name := flagsOf(p)[0]
+			if r.flags.Lookup(name) != nil {
 				continue
 			}
 			if p.Kind == models.Switch {
-				r.flags.Bool(p.Name, false, usage(p))
+				r.flags.Bool(name, false, usage(p))
 			} else {
-				r.flags.String(p.Name, "", usage(p))
+				r.flags.String(name, "", usage(p))
 			}
-			r.flags.Lookup(p.Name).Hidden = true // `coalesce models MODEL` shows them.
+			r.flags.Lookup(name).Hidden = true // `coalesce models MODEL` shows them.
 		}
 	}
 }
@@ -88,7 +93,7 @@ func (r *requestFlags) params(model models.Model, fromFile json.RawMessage) (_ j
 		own = append(own, flagsOf(p)...)
 		given := slices.ContainsFunc(flagsOf(p), r.setsParam)
 		if given || r.file == "" {
-			r.origins["params."+p.Name] = "--" + p.Name
+			r.origins["params."+p.Name] = "--" + flagsOf(p)[0]
 		}
 		if p.Kind == models.Graph && r.file == "" && !given {
 			r.origins["params."+p.Name] = "--grid or --" + p.Name
@@ -112,124 +117,4 @@ func (r *requestFlags) params(model models.Model, fromFile json.RawMessage) (_ j
 		return fromFile, nil
 	}
 	return json.Marshal(params)
-}
-
-// param reads one param's flags. Earlier holds the params before it.
-func (r *requestFlags) param(p models.Param, earlier object) (json.RawMessage, error) {
-	value, _ := r.value(p.Name)
-	switch p.Kind {
-	case models.Graph:
-		return r.graph(p.Name, earlier[p.Name])
-	case models.Numbers:
-		return r.numbers(p.Name, value, earlier["graph"])
-	case models.Number:
-		return number(value), nil
-	case models.Switch:
-		return json.RawMessage(value), nil
-	case models.Matrix:
-		f, err := input.Open(value, note)
-		if err != nil {
-			return nil, err
-		}
-		r.origins["params."+p.Name] = f.Name
-		return input.Transitions(f)
-	case models.Choice:
-	}
-	return text(value), nil
-}
-
-func (r *requestFlags) graph(name string, fromFile json.RawMessage) (json.RawMessage, error) {
-	path, hasFile := r.value(name)
-	sides, hasGrid := r.value("grid")
-	periodic, hasPeriodic := r.value("periodic")
-	if hasFile && (hasGrid || hasPeriodic) {
-		return nil, &models.InputError{Cause: "--" + name + " cannot go with --grid or --periodic", Hint: "give a file or a lattice, not both"}
-	}
-	if hasFile {
-		f, err := input.Open(path, note)
-		if err != nil {
-			return nil, err
-		}
-		r.origins["params."+name] = f.Name
-		return input.Graph(f)
-	}
-
-	lattice := object{}
-	if json.Unmarshal(fromFile, &lattice) != nil || lattice["grid"] == nil {
-		lattice = object{}
-	}
-	if r.origins["params."+name] = "--grid"; hasGrid {
-		lattice["grid"] = list(strings.Split(strings.NewReplacer("X", "x", "×", "x", ",", "x").Replace(sides), "x"))
-	} else if lattice["grid"] == nil {
-		return nil, &models.InputError{Place: "--periodic", Cause: "there is no lattice to wrap round", Hint: "give one, as in --grid 64x64"}
-	}
-	if hasPeriodic {
-		lattice["periodic"] = json.RawMessage(periodic)
-	}
-	return json.Marshal(lattice)
-}
-
-// numbers reads a number, a list, or the name of a file with one for each node.
-func (r *requestFlags) numbers(name, value string, graphJSON json.RawMessage) (json.RawMessage, error) {
-	parts := strings.Split(strings.Trim(value, "[]"), ",")
-	if _, err := strconv.ParseFloat(value, 64); err == nil || errors.Is(err, strconv.ErrRange) {
-		return number(value), nil
-	}
-	if _, err := os.Stat(value); err != nil && (len(parts) > 1 || parts[0] != value) {
-		return list(parts), nil
-	}
-	f, err := input.Open(value, note)
-	if err != nil {
-		return nil, err
-	}
-	g := &graph.Graph{Nodes: input.AnyLength}
-	if graphJSON != nil {
-		parsed, err := models.ParseValue("params.graph", graphJSON)
-		if err == nil {
-			g, err = graph.Parse(parsed)
-		}
-		if err != nil {
-			return nil, r.locate(err)
-		}
-	}
-	values, err := input.Vector(f, g.Nodes, g.Names)
-	if err != nil {
-		return nil, err
-	}
-	r.origins["params."+name] = f.Name
-	return json.Marshal(values)
-}
-
-// number returns a flag's value as a JSON number if it is one, and otherwise as a
-// string, for the request's own checks to refuse.
-func number(value string) json.RawMessage {
-	value = strings.TrimSpace(value)
-	digits := strings.ReplaceAll(value, "_", "")
-	x, err := strconv.ParseFloat(digits, 64)
-	switch {
-	case (err == nil || errors.Is(err, strconv.ErrRange)) && json.Valid([]byte(digits)):
-		return json.RawMessage(digits) // as written: a seed has more digits than a float64
-	case err != nil || math.IsNaN(x) || math.IsInf(x, 0):
-		return text(value)
-	}
-	if n, err := strconv.ParseUint(strings.TrimPrefix(digits, "+"), 10, 64); err == nil {
-		return fmt.Append(nil, n)
-	}
-	return fmt.Append(nil, x)
-}
-
-func list(values []string) json.RawMessage {
-	items := make([]string, len(values))
-	for i, value := range values {
-		items[i] = string(number(value))
-	}
-	return json.RawMessage("[" + strings.Join(items, ",") + "]")
-}
-
-// inputError returns a coordinator's refusal of a request as the error it was.
-func inputError(err error) error {
-	if refusal, ok := errors.AsType[*client.Error](err); ok && refusal.Status == http.StatusBadRequest {
-		return &models.InputError{Place: refusal.Place, Cause: refusal.Detail, Hint: refusal.Hint}
-	}
-	return err
 }

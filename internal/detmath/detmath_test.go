@@ -30,3 +30,21 @@ func TestThresholdsKeepBothTails(t *testing.T) {
 		}
 	}
 }
+
+func TestElementaryFunctionsAgreeWithMath(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	for i := range 50_000 {
+		x, y, u := math.Exp(r.NormFloat64()*[]float64{1e-6, 1, 50}[i%3]), r.NormFloat64(), r.Float64()
+		for name, pair := range map[string][2]float64{
+			"Log": {Log(x), math.Log(x)}, "Atan2": {Atan2(y, x-1), math.Atan2(y, x-1)},
+			"Sin": {Sin(u * math.Pi / 2), math.Sin(u * math.Pi / 2)}, "Pow": {Pow(1+u, y), math.Pow(1+u, y)},
+		} {
+			if math.Abs(pair[0]-pair[1]) > 2e-15*math.Abs(pair[1]) {
+				t.Fatalf("%s gave %v, want %v", name, pair[0], pair[1])
+			}
+		}
+	}
+	if Pow(0, 0) != 1 || Pow(0, 2) != 0 || Pow(0.3, 1) != 0.3 || Pow(5, 0) != 1 {
+		t.Error("Pow is wrong at an edge")
+	}
+}

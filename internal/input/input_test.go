@@ -17,7 +17,7 @@ func readGraph(text string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	data, err := Graph(f)
+	data, err := Graph(f, false)
 	return string(data), err
 }
 

@@ -87,11 +87,15 @@ func (m *matrix) name(i int) string {
 	return models.Quote(m.names[i])
 }
 
-// Graph reads a symmetric matrix of weights, and returns the graph's JSON.
-func Graph(f File) (json.RawMessage, error) {
+// Graph reads a matrix of weights, and returns the graph's JSON. Unless it is
+// directed the matrix must be symmetric.
+func Graph(f File, directed bool) (json.RawMessage, error) {
 	m, err := readMatrix(f)
 	if err != nil {
 		return nil, err
+	}
+	if directed {
+		return m.encode(m.arcs(), true)
 	}
 	// Fitting and printing may leave the two halves apart in their last digits.
 	const tolerance = 1e-12
@@ -99,7 +103,7 @@ func Graph(f File) (json.RawMessage, error) {
 	for i, values := range m.values {
 		for j, w := range values[:i] {
 			if mirror := m.values[j][i]; math.Abs(w-mirror) > tolerance*max(math.Abs(w), math.Abs(mirror)) {
-				return nil, f.errorf(m.lines[i], "an undirected graph needs a symmetric matrix; (W + t(W)) / 2 is one",
+				return nil, f.errorf(m.lines[i], "an undirected graph needs a symmetric matrix; (W + t(W)) / 2 is one. For arcs, add --directed",
 					"the matrix is not symmetric: row %s, column %s is %v, and row %[2]s, column %[1]s is %[4]v", m.name(i), m.name(j), w, mirror)
 			}
 		}
@@ -113,7 +117,7 @@ func Graph(f File) (json.RawMessage, error) {
 			}
 		}
 	}
-	return m.encode(edges)
+	return m.encode(edges, false)
 }
 
 // Transitions reads a square matrix, and returns it as a graph with an arc for
@@ -123,21 +127,27 @@ func Transitions(f File) (json.RawMessage, error) {
 	if err != nil {
 		return nil, err
 	}
-	edges := [][3]float64{}
 	for i, values := range m.values {
 		if !slices.ContainsFunc(values, func(p float64) bool { return p != 0 }) {
 			return nil, f.errorf(m.lines[i], "a state that absorbs has a 1 on the diagonal", "the row is all zero")
 		}
+	}
+	return m.encode(m.arcs(), true)
+}
+
+func (m *matrix) arcs() [][3]float64 {
+	edges := [][3]float64{}
+	for i, values := range m.values {
 		for j, p := range values {
 			if p != 0 {
 				edges = append(edges, [3]float64{float64(i), float64(j), p})
 			}
 		}
 	}
-	return m.encode(edges)
+	return edges
 }
 
-func (m *matrix) encode(edges [][3]float64) (json.RawMessage, error) {
+func (m *matrix) encode(edges [][3]float64, directed bool) (json.RawMessage, error) {
 	nodes, err := json.Marshal(len(m.values))
 	if m.names != nil {
 		nodes, err = json.Marshal(m.names)
@@ -146,7 +156,8 @@ func (m *matrix) encode(edges [][3]float64) (json.RawMessage, error) {
 		return nil, err
 	}
 	return json.Marshal(struct {
-		Nodes json.RawMessage `json:"nodes"`
-		Edges [][3]float64    `json:"edges"`
-	}{nodes, edges})
+		Nodes    json.RawMessage `json:"nodes"`
+		Edges    [][3]float64    `json:"edges"`
+		Directed bool            `json:"directed,omitempty"`
+	}{nodes, edges, directed})
 }

@@ -49,6 +49,8 @@ func (c *commaSeparated) Begin(header client.Header) error {
 
 func stateColumns(shape models.Shape) (columns []string) {
 	switch {
+	case shape.Coordinates != nil:
+		return shape.Coordinates
 	case shape.Labels != nil:
 		return []string{"state", "label"}
 	case shape.Scalar:
@@ -64,7 +66,7 @@ func stateColumns(shape models.Shape) (columns []string) {
 
 func (c *commaSeparated) Write(batch *models.Batch) error {
 	return c.rows(batch, func(dst []byte, i int) []byte {
-		index := batch.First + uint64(i)
+		start, index := len(dst), batch.First+uint64(i)
 		dst = append(strconv.AppendUint(dst, index, 10), ',')
 		if length := c.speller.shape.TourLength; length > 0 {
 			dst = append(strconv.AppendUint(dst, index/length, 10), ',')
@@ -73,9 +75,28 @@ func (c *commaSeparated) Write(batch *models.Batch) error {
 		for _, x := range batch.Stats(i) {
 			dst = append(appendNumber(dst, x), ',')
 		}
+		if c.speller.shape.Coordinates != nil {
+			return c.appendPoints(dst, start, batch.Row(i))
+		}
 		if dst = c.speller.append(dst, batch.Row(i)); c.labels != nil {
 			dst = append(dst, c.speller.label(c.labels)...)
 		}
 		return closeList(dst, "\n")
 	})
+}
+
+// appendPoints gives each point a line that begins as dst does from start. An
+// empty pattern gets one line, with no coordinates.
+func (c *commaSeparated) appendPoints(dst []byte, start int, row []byte) []byte {
+	coordinates, end := len(c.speller.shape.Coordinates), len(dst)
+	if len(row) == 0 {
+		return closeList(append(dst, strings.Repeat(",", coordinates)...), "\n")
+	}
+	for p := range slices.Chunk(row, 8*coordinates) {
+		if len(dst) > end {
+			dst = append(dst, dst[start:end]...)
+		}
+		dst = closeList(c.speller.append(dst, p), "\n")
+	}
+	return dst
 }

@@ -24,6 +24,7 @@ type File struct {
 
 	syncs    errgroup.Group
 	unsynced int
+	head     []byte // replaces the first bytes at the end
 }
 
 type flusher interface {
@@ -108,6 +109,9 @@ func (f *File) Commit() error {
 		return f.explain(f.file.Close())
 	}
 	err := cmp.Or(f.writer.Flush(), f.syncs.Wait())
+	if err == nil {
+		_, err = f.file.WriteAt(f.head, 0)
+	}
 	if err == nil {
 		err = f.file.Sync()
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
@@ -14,15 +13,19 @@ import (
 // numpy writes version 1.0 of the .npy format: one array, a row for each state.
 type numpy struct {
 	buffer
-	shape models.Shape
-	size  int          // of an element
-	bytes *[256]uint64 // for two-valued states, the eight elements in each byte
-	state []int
+	shape  models.Shape
+	size   int          // of an element
+	bytes  *[256]uint64 // for two-valued states, the eight elements in each byte
+	state  []int
+	points *numpyPoints // takes over for point patterns
 }
 
 // elementType returns the smallest integer type for the shape, signed if that
 // is no larger.
 func elementType(shape models.Shape) (descr string, size int) {
+	if shape.Real {
+		return "<f8", 8
+	}
 	for size = 1; size < 8; size *= 2 {
 		order, half := "<", int64(1)<<(8*size-1)
 		if size == 1 {
@@ -38,10 +41,19 @@ func elementType(shape models.Shape) (descr string, size int) {
 	return "<i8", size
 }
 
+// numpyHeader has the same length for any dimensions.
+func numpyHeader(descr, dimensions string) []byte {
+	return fmt.Appendf([]byte("\x93NUMPY\x01\x00\x76\x00"), "%-117s\n", "{'descr': '"+descr+"', 'fortran_order': False, 'shape': ("+dimensions+"), }")
+}
+
 // A reserver can set aside room for the bytes to come.
 type reserver interface{ Reserve(bytes int64) error }
 
 func (n *numpy) Begin(header client.Header) error {
+	if header.Shape.Coordinates != nil {
+		n.points = &numpyPoints{buffer: n.buffer}
+		return n.points.Begin(header)
+	}
 	var descr string
 	n.shape = header.Shape
 	descr, n.size = elementType(n.shape)
@@ -53,14 +65,11 @@ func (n *numpy) Begin(header client.Header) error {
 		}
 	}
 
-	const magic, alignment = "\x93NUMPY\x01\x00", 64
 	dimensions := fmt.Sprintf("%d, %d", header.Count, n.shape.Width)
 	if n.shape.Scalar {
 		dimensions = fmt.Sprintf("%d,", header.Count)
 	}
-	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, dimensions)
-	text += strings.Repeat(" ", alignment-1-(len(magic)+2+len(text))%alignment) + "\n"
-	n.data = append(binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(text))), text...)
+	n.data = numpyHeader(descr, dimensions)
 	if r, ok := n.w.(reserver); ok {
 		total := float64(len(n.data)) + float64(header.Count)*float64(n.shape.Width*n.size)
 		if err := r.Reserve(int64(min(total, math.MaxInt64/2))); err != nil {
@@ -71,10 +80,16 @@ func (n *numpy) Begin(header client.Header) error {
 }
 
 func (n *numpy) Write(batch *models.Batch) error {
+	if n.points != nil {
+		return n.points.Write(batch)
+	}
 	return n.rows(batch, func(dst []byte, i int) []byte { return n.append(dst, batch.Row(i)) })
 }
 
 func (n *numpy) append(dst, row []byte) []byte {
+	if n.shape.Real {
+		return append(dst, row...)
+	}
 	if n.bytes != nil {
 		end := len(dst) + n.shape.Width
 		dst = slices.Grow(dst, 8*len(row))

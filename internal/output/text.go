@@ -3,6 +3,7 @@ package output
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/coalesce/coalesce/pkg/client"
@@ -14,6 +15,7 @@ type speller struct {
 	shape models.Shape
 	bytes *[256]string // for two-valued states, the eight numbers in each byte
 	state []int
+	reals []float64
 }
 
 func newSpeller(shape models.Shape) *speller {
@@ -30,6 +32,13 @@ func newSpeller(shape models.Shape) *speller {
 
 func (s *speller) append(dst, row []byte) []byte {
 	rest := s.shape
+	if rest.Real {
+		s.reals = models.Reals(s.reals[:0], row)
+		for _, x := range s.reals {
+			dst = append(appendNumber(dst, x), ',')
+		}
+		return dst
+	}
 	if s.bytes != nil {
 		for _, b := range row[:rest.Width/8] {
 			dst = append(dst, s.bytes[b]...)
@@ -91,7 +100,13 @@ func (j *jsonLines) Write(batch *models.Batch) error {
 			dst = strconv.AppendUint(append(dst, `,"tour":`...), (batch.First+uint64(i))/shape.TourLength, 10)
 		}
 		dst = strconv.AppendUint(append(dst, `,"steps":`...), batch.Steps[i], 10)
-		if !shape.Scalar {
+		if shape.Coordinates != nil {
+			dst = append(dst, `,"state":[`...)
+			for p := range slices.Chunk(batch.Row(i), 8*len(shape.Coordinates)) {
+				dst = closeList(j.speller.append(append(dst, '['), p), "],")
+			}
+			dst = closeList(dst, "],")
+		} else if !shape.Scalar {
 			dst = closeList(j.speller.append(append(dst, `,"state":[`...), batch.Row(i)), "],")
 		} else if dst = j.speller.append(append(dst, `,"state":`...), batch.Row(i)); j.labels != nil {
 			dst = append(append(dst, `"label":`...), j.speller.label(j.labels)...)

@@ -1,9 +1,6 @@
 package spins
 
-import (
-	"context"
-	"slices"
-)
+import "context"
 
 // An orientation orders each spin's two values so as to make the couplings
 // positive, as far as that can be done.
@@ -22,18 +19,31 @@ func (o *orientation) tracks(bottom, lower bool) bool { return !o.monotone || lo
 func (s *System) negative(weight float64) bool { return s.Scale*weight < 0 }
 
 func (s *System) orient(ctx context.Context) (*orientation, error) {
+	bottom, monotone := s.Align(ctx, func(int) float64 { return 0 })
+	if !monotone {
+		clear(bottom)
+	}
+	return &orientation{bottom, monotone}, ctx.Err()
+}
+
+// Align returns the spins to turn over so that no coupling is negative, and no
+// field, and reports whether that can be done. It calls field once for each node.
+func (s *System) Align(ctx context.Context, field func(v int) float64) (flipped []bool, ok bool) {
 	n := s.Graph.Nodes()
-	o := &orientation{bottom: make([]bool, n), monotone: true}
-	positive := true
-	for v := 0; v < n && positive; v++ {
+	flipped, seen, positive := make([]bool, n), make([]bool, n), true
+	var queue []int32
+	for v := range n {
+		h := field(v)
+		if h != 0 {
+			queue, seen[v], flipped[v] = append(queue, int32(v)), true, h < 0
+		}
 		_, weights := s.Graph.Of(v)
-		positive = !slices.ContainsFunc(weights, s.negative)
+		for _, w := range weights {
+			positive = positive && !s.negative(w)
+		}
+		positive = positive && h >= 0
 	}
-	if positive {
-		return o, nil
-	}
-	seen, queue := make([]bool, n), make([]int32, 0, n)
-	for i, root := 0, 0; i < n && o.monotone && !abandoned(ctx, i); i++ {
+	for i, root := 0, 0; i < n && !positive && !abandoned(ctx, i); i++ {
 		if i == len(queue) {
 			for seen[root] {
 				root++
@@ -43,15 +53,12 @@ func (s *System) orient(ctx context.Context) (*orientation, error) {
 		v := queue[i]
 		neighbours, weights := s.Graph.Of(int(v))
 		for j, u := range neighbours {
-			if want := o.bottom[v] != s.negative(weights[j]); !seen[u] {
-				queue, seen[u], o.bottom[u] = append(queue, u), true, want
-			} else if o.bottom[u] != want {
-				o.monotone = false
+			if want := flipped[v] != s.negative(weights[j]); !seen[u] {
+				queue, seen[u], flipped[u] = append(queue, u), true, want
+			} else if flipped[u] != want {
+				return flipped, false
 			}
 		}
 	}
-	if !o.monotone {
-		clear(o.bottom)
-	}
-	return o, ctx.Err()
+	return flipped, true
 }

@@ -18,24 +18,42 @@ type Batch struct {
 
 	stats           []float64
 	rows            []byte
+	patterns        [][]byte // in place of rows, if they differ in length
 	nStats, rowSize int
 	encoded         []byte // what it was decoded from
 }
 
 // NewBatch returns a batch of count samples, all zero.
 func NewBatch(shape Shape, first uint64, count int) *Batch {
-	return &Batch{
-		First: first, Steps: make([]uint64, count),
-		stats: make([]float64, count*len(shape.Stats)), nStats: len(shape.Stats),
-		rows: make([]byte, count*shape.RowBytes()), rowSize: shape.RowBytes(),
+	b := &Batch{First: first, Steps: make([]uint64, count), stats: make([]float64, count*len(shape.Stats)), nStats: len(shape.Stats)}
+	if shape.Coordinates != nil {
+		b.patterns = make([][]byte, count)
+	} else {
+		b.rows, b.rowSize = make([]byte, count*shape.RowBytes()), shape.RowBytes()
 	}
+	return b
 }
 
 // Len returns the number of samples.
 func (b *Batch) Len() int { return len(b.Steps) }
 
 // Row returns sample i's state, packed as its [Shape] says. It may be written.
-func (b *Batch) Row(i int) []byte { return b.rows[i*b.rowSize : (i+1)*b.rowSize] }
+func (b *Batch) Row(i int) []byte {
+	if b.patterns != nil {
+		return b.patterns[i]
+	}
+	return b.rows[i*b.rowSize : (i+1)*b.rowSize]
+}
+
+// SetReals sets sample i's state, for a real shape.
+func (b *Batch) SetReals(i int, entries []float64) {
+	if b.patterns != nil {
+		b.patterns[i] = make([]byte, 8*len(entries))
+	}
+	for row := b.Row(i); len(entries) > 0; row, entries = row[8:], entries[1:] {
+		binary.LittleEndian.PutUint64(row, math.Float64bits(entries[0]))
+	}
+}
 
 // Stats returns sample i's statistics. They may be written.
 func (b *Batch) Stats(i int) []float64 { return b.stats[i*b.nStats : (i+1)*b.nStats] }
@@ -45,11 +63,15 @@ func (b *Batch) Slice(i, j int) *Batch {
 	if i == 0 && j == b.Len() {
 		return b
 	}
-	return &Batch{
+	part := &Batch{
 		First: b.First + uint64(i), Steps: b.Steps[i:j],
 		stats: b.stats[i*b.nStats : j*b.nStats], nStats: b.nStats,
 		rows: b.rows[i*b.rowSize : j*b.rowSize], rowSize: b.rowSize,
 	}
+	if b.patterns != nil {
+		part.patterns = b.patterns[i:j]
+	}
+	return part
 }
 
 // The encoding of a batch is set out in docs/formats.md.
@@ -69,9 +91,16 @@ func (b *Batch) Encode() []byte {
 		return b.encoded
 	}
 	le := binary.LittleEndian
-	data := make([]byte, 0, headerSize+len(b.rows)+8*len(b.stats)+4*len(b.Steps)+4)
+	size := headerSize + len(b.rows) + 8*len(b.stats) + 4*len(b.Steps) + 4
+	for _, pattern := range b.patterns {
+		size += 4 + len(pattern)
+	}
+	data := make([]byte, 0, size)
 	data = le.AppendUint32(le.AppendUint64(le.AppendUint32(data, batchFormat), b.First), uint32(b.Len()))
 	data = append(data, b.rows...)
+	for _, pattern := range b.patterns {
+		data = append(le.AppendUint32(data, uint32(len(pattern))), pattern...)
+	}
 	for _, x := range b.stats {
 		data = le.AppendUint64(data, math.Float64bits(x))
 	}
@@ -94,6 +123,16 @@ func DecodeBatch(shape Shape, data []byte) (*Batch, error) {
 	}
 	b := &Batch{First: le.Uint64(data[4:]), nStats: len(shape.Stats), rowSize: shape.RowBytes(), encoded: data}
 	count, data := int(le.Uint32(data[12:])), data[headerSize:end]
+	if shape.Coordinates != nil {
+		b.rowSize, b.patterns = 0, [][]byte{}
+		for range count {
+			if len(data) < 4 || uint64(le.Uint32(data)) > uint64(len(data)-4) || int(le.Uint32(data))%(8*max(len(shape.Coordinates), 1)) != 0 {
+				return nil, ErrDamaged
+			}
+			end := 4 + int(le.Uint32(data))
+			b.patterns, data = append(b.patterns, data[4:end]), data[end:]
+		}
+	}
 	if count < 0 || b.rowSize < 0 || count > len(data)/(b.rowSize+8*b.nStats+1) {
 		return nil, ErrDamaged
 	}

@@ -55,6 +55,13 @@ func FuzzDecodeBatch(f *testing.F) {
 	body, _ := hex.DecodeString(format1)
 	f.Add(body)
 	f.Fuzz(func(t *testing.T, body []byte) {
+		if b, err := models.DecodeBatch(models.Shape{Real: true, Coordinates: []string{"x", "y"}}, sealed(body)); err == nil {
+			for i := range b.Len() {
+				if len(b.Row(i))%16 != 0 {
+					t.Fatalf("a pattern has %d bytes", len(b.Row(i)))
+				}
+			}
+		}
 		b, err := models.DecodeBatch(twoSpins, sealed(body))
 		if err != nil {
 			return

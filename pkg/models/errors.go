@@ -23,6 +23,11 @@ func (e *InputError) Error() string {
 	return e.Place + ": " + e.Cause
 }
 
+// An ExhaustedError reports a sample that needs more than a limit on memory allows.
+type ExhaustedError struct{ Cause string }
+
+func (e *ExhaustedError) Error() string { return e.Cause }
+
 // Unknown reports a name that is not among the known ones, with the nearest.
 // What says what kind of name it is, in the singular.
 func Unknown(place, what, name string, known []string) *InputError {

@@ -21,7 +21,8 @@ type Method struct {
 type blockSampler func(ctx context.Context, stream sampler.Stream, limit sampler.Limit, out *Batch) error
 
 // A Recorder writes each draw's state and statistics at its index in out. It may
-// be called from several goroutines at once.
+// be called from several goroutines at once. If a draw shows that the params are
+// at fault, it may panic with an [*InputError], which the request then fails with.
 type Recorder[S any] func(x *S, draws []sampler.Draw, out *Batch)
 
 // Methods returns a chain's algorithms as methods. Chain describes it in the
@@ -43,7 +44,16 @@ func Methods[S any](chain string, algorithms sampler.Algorithms[S], record Recor
 }
 
 func blocks[S any](s sampler.Sampler[S], record Recorder[S]) blockSampler {
-	return func(ctx context.Context, stream sampler.Stream, limit sampler.Limit, out *Batch) error {
+	return func(ctx context.Context, stream sampler.Stream, limit sampler.Limit, out *Batch) (err error) {
+		defer func() {
+			if fault := recover(); fault != nil {
+				problem, ok := fault.(*InputError)
+				if !ok {
+					panic(fault)
+				}
+				err = problem
+			}
+		}()
 		return s.Sample(ctx, stream, out.Len(), limit, func(x *S, draws []sampler.Draw) {
 			for _, draw := range draws {
 				out.Steps[draw.Index] = draw.Steps

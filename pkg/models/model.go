@@ -58,6 +58,10 @@ const (
 	Numbers Kind = "numbers" // a number, a list of them, or a file that holds a list
 	Choice  Kind = "choice"  // one of the param's Choices
 	Graph   Kind = "graph"   // a file, or --grid and --periodic
+	Sizes   Kind = "sizes"   // whole numbers, as 30x30x30 or 30,30,30
+	Node    Kind = "node"    // a node's position or name
+	Lines   Kind = "lines"   // a file, or lines with / between
+	Factors Kind = "factors" // a UAI file, given as --uai, which sets cardinalities too
 	Matrix  Kind = "matrix"  // a file with a square matrix
 	Switch  Kind = "switch"  // true or false
 )

@@ -32,16 +32,16 @@ func (t *Task) Pilot(ctx context.Context, watch func(steps, limit uint64)) (Plan
 		return Plan{}, err
 	}
 	p := &pilot{Task: t, watch: watch}
-	for allowed := 20e6; ; allowed *= 4 {
+	for allowed := max(20e6, 300*chains[0][0].layout.Nanos); ; allowed *= 4 {
 		var outOfSteps error
 		for i := 0; i < len(chains); i++ {
-			nanos := allowed
+			nanos := allowed / float64(1+3*i)
 			if len(chains) == 1 {
 				nanos = 0
 			}
 			err := p.try(ctx, chains[i], nanos)
 			if err == nil {
-				err := p.challenge(ctx, slices.Delete(chains, i, i+1), allowed)
+				err := p.challenge(ctx, slices.Delete(chains, i, i+1))
 				return p.best, err
 			}
 			limit, stopped := errors.AsType[*sampler.LimitError](err)
@@ -59,14 +59,14 @@ func (t *Task) Pilot(ctx context.Context, watch func(steps, limit uint64)) (Plan
 }
 
 // challenge tries the chains that might yet be faster than the best.
-func (p *pilot) challenge(ctx context.Context, chains [][]Method, allowed float64) error {
-	const fewestTransitions = 4
+func (p *pilot) challenge(ctx context.Context, chains [][]Method) error {
+	const fewestTransitions, mostNanos = 4, 400e6
 	for _, chain := range chains {
 		m := chain[0]
 		if m.sampleNanos(fewestTransitions) > p.best.SampleNanos {
 			continue
 		}
-		err := p.try(ctx, chain, min(allowed, 8*p.best.SampleNanos*m.lanes()))
+		err := p.try(ctx, chain, min(mostNanos, 8*p.best.SampleNanos*m.lanes()))
 		if _, stopped := errors.AsType[*sampler.LimitError](err); err != nil && !stopped {
 			return err
 		}

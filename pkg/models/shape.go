@@ -3,6 +3,7 @@ package models
 import (
 	"encoding/binary"
 	"fmt"
+	"math"
 )
 
 // A Shape says what a model's samples look like. A state is a list of Width
@@ -13,6 +14,11 @@ type Shape struct {
 	High  int `json:"high"`
 	// Stride is the distance between possible values. Zero means 1.
 	Stride int `json:"stride,omitempty"`
+	// Real says that the entries are float64s, and Low, High and Stride unused.
+	Real bool `json:"real,omitempty"`
+	// Coordinates, if not nil, makes a real state a list of any number of points,
+	// and names their coordinates. Width is then only a guess at its entries.
+	Coordinates []string `json:"coordinates,omitempty"`
 	// Scalar says that a state is one integer and not a list. Width is then 1.
 	Scalar bool `json:"scalar,omitempty"`
 	// Labels, if not nil, names each value of a scalar, from Low up.
@@ -27,10 +33,13 @@ type Shape struct {
 
 func (s Shape) stride() int { return max(s.Stride, 1) }
 
-// Bits returns the size of an entry in a packed row: 1, 8, 16 or 32. An entry
+// Bits returns the size of an entry in a packed row: 1, 8, 16, 32, or for a
+// real 64. An integer
 // holds (value - Low) / Stride, and rows are little-endian, bits included.
 func (s Shape) Bits() int {
 	switch top := (s.High - s.Low) / s.stride(); {
+	case s.Real:
+		return 64
 	case top < 2:
 		return 1
 	case top < 1<<8:
@@ -71,6 +80,14 @@ func (s Shape) Pack(row []byte, state []int) {
 			binary.LittleEndian.PutUint32(row[4*i:], uint32(code))
 		}
 	}
+}
+
+// Reals appends the entries in a real state's row to dst.
+func Reals(dst []float64, row []byte) []float64 {
+	for ; len(row) >= 8; row = row[8:] {
+		dst = append(dst, math.Float64frombits(binary.LittleEndian.Uint64(row)))
+	}
+	return dst
 }
 
 // Unpack appends the state in a packed row to dst.

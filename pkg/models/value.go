@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"math/big"
 	"slices"
@@ -92,6 +91,27 @@ func (v Value) Number() (float64, error) {
 	return x, nil
 }
 
+// Between returns a number from low to high.
+func (v Value) Between(low, high float64) (float64, error) {
+	x, err := v.Number()
+	switch {
+	case err != nil || low <= x && x <= high:
+		return x, err
+	case high >= MaxMagnitude:
+		return 0, v.expected(fmt.Sprintf("a number of %v or more", low))
+	}
+	return 0, v.expected(fmt.Sprintf("a number from %v to %v", low, high))
+}
+
+// Positive returns a number above 0.
+func (v Value) Positive() (float64, error) {
+	x, err := v.Number()
+	if err == nil && x <= 0 {
+		return 0, v.expected("a number above 0")
+	}
+	return x, err
+}
+
 // Uint returns a whole number from low to high. It may be written as 1e6.
 func (v Value) Uint(low, high uint64) (uint64, error) {
 	n, err := strconv.ParseUint(string(v.raw), 10, 64)
@@ -142,103 +162,4 @@ func (v Value) Choice(what string, choices []string) (string, error) {
 		return "", Unknown(v.Place(), what, text, choices)
 	}
 	return text, nil
-}
-
-// Len returns the length of a list, which may be at most limit.
-func (v Value) Len(limit int) (n int, err error) {
-	if !v.IsList() {
-		return 0, v.expected("a list")
-	}
-	for range v.pieces() {
-		if n++; n > limit {
-			return 0, v.Errorf("shorten the list", "more than the limit of %d entries", limit)
-		}
-	}
-	return n, nil
-}
-
-// Items yields the entries of a list, and nothing for any other value.
-func (v Value) Items() iter.Seq2[int, Value] {
-	return func(yield func(int, Value) bool) {
-		if !v.IsList() {
-			return
-		}
-		i, place := 0, v.Place()
-		for raw := range v.pieces() {
-			if i++; !yield(i-1, Value{raw: raw, parent: place, index: i}) {
-				return
-			}
-		}
-	}
-}
-
-// Numbers returns a list of at most limit numbers.
-func (v Value) Numbers(limit int) ([]float64, error) {
-	n, err := v.Len(limit)
-	if err != nil {
-		return nil, err
-	}
-	numbers := make([]float64, n)
-	for i, item := range v.Items() {
-		if numbers[i], err = item.Number(); err != nil {
-			return nil, err
-		}
-	}
-	return numbers, nil
-}
-
-// Fields returns an object's members. Each known name is in the result, given
-// or not; any other name is an error.
-func (v Value) Fields(known ...string) (map[string]Value, error) {
-	if !v.IsObject() {
-		return nil, v.expected("a JSON object")
-	}
-	fields := make(map[string]Value, len(known))
-	for _, name := range known {
-		fields[name] = Value{parent: strings.TrimPrefix(v.Place()+"."+name, ".")}
-	}
-	var name string
-	isName := true
-	for raw := range v.pieces() {
-		if isName = !isName; !isName {
-			name, _ = Value{raw: raw}.Text() // In valid JSON a name is a string.
-			continue
-		}
-		field, ok := fields[name]
-		if !ok {
-			return nil, Unknown(v.Place(), "field", name, known)
-		}
-		if field.raw != nil {
-			return nil, field.Errorf("keep one of them", "given twice")
-		}
-		field.raw = raw
-		fields[name] = field
-	}
-	return fields, nil
-}
-
-// pieces yields what lies between the top-level commas and colons of a list or
-// an object. Unlike decoding, it takes no memory, however long the list.
-func (v Value) pieces() iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		start, depth, quoted := 1, 0, false
-		for i := 1; i < len(v.raw); i++ {
-			switch c := v.raw[i]; {
-			case quoted && c == '\\':
-				i++
-			case c == '"':
-				quoted = !quoted
-			case quoted:
-			case c == '[' || c == '{':
-				depth++
-			case depth > 0 && (c == ']' || c == '}'):
-				depth--
-			case depth == 0 && (c == ',' || c == ':' || c == ']' || c == '}'):
-				if piece := bytes.TrimSpace(v.raw[start:i]); len(piece) == 0 || !yield(piece) {
-					return
-				}
-				start = i + 1
-			}
-		}
-	}
 }

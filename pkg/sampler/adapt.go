@@ -23,13 +23,6 @@ func (w walker[S, U]) Copy(dst, src *S, lanes Lanes) {
 	}
 }
 
-func only(lane bool) (lanes Lanes) {
-	if lane {
-		lanes[0] = 1
-	}
-	return lanes
-}
-
 // bounded is a rule with a bound, as a [CarryingChain].
 type bounded[S, U any] struct {
 	walker[S, U]
@@ -41,7 +34,7 @@ func (c bounded[S, U]) Bound(b *Bound[S, U], r *Rand)  { (*b).Step(c.rule.Draw(r
 
 func (c bounded[S, U]) Coalesced(b *Bound[S, U]) Lanes {
 	_, single := (*b).Single()
-	return only(single)
+	return OneLane(single)
 }
 
 func (c bounded[S, U]) State(b *Bound[S, U]) *S {
@@ -113,7 +106,7 @@ func aboveOf[S, U any](rule Rule[S, U]) (c above[S, U], ok bool) {
 
 func (c above[S, U]) Reverse(later, earlier *S, r *Rand) { *earlier = c.topped.Reverse(*later, r) }
 func (c above[S, U]) Forget(y *S, _ Lanes)               { *y = c.Top() }
-func (c above[S, U]) Coalesced(y *S) Lanes               { return only(c.Equal(*y, c.rule.Start())) }
+func (c above[S, U]) Coalesced(y *S) Lanes               { return OneLane(c.Equal(*y, c.rule.Start())) }
 
 func (c above[S, U]) Impute(y, earlier, later *S, r *Rand) { *y = c.upward(*earlier, *later, *y, r) }
 

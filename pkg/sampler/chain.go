@@ -86,7 +86,7 @@ type Chain[S any] interface {
 	Start(x *S)
 	// Step applies the random map that r selects.
 	Step(x *S, r *Rand)
-	// Copy copies the given lanes.
+	// Copy copies the given lanes, of which there is at least one.
 	Copy(dst, src *S, lanes Lanes)
 }
 

@@ -23,7 +23,7 @@ func (d drift) set(x *cell, at int) {
 func (d drift) Start(x *cell)                         { d.set(x, 0) }
 func (d drift) Reverse(later, earlier *cell, r *Rand) { d.set(earlier, *later.at+2*r.IntN(2)-1) }
 func (d drift) Forget(top *cell, _ Lanes)             { d.set(top, 6) }
-func (drift) Coalesced(top *cell) Lanes               { return only(*top.at == 0) }
+func (drift) Coalesced(top *cell) Lanes               { return OneLane(*top.at == 0) }
 func (d drift) Replay(top, from, to *cell, r *Rand)   { d.Impute(top, from, to, r) }
 
 func (d drift) Impute(top, from, to *cell, _ *Rand) {

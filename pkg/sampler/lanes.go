@@ -19,6 +19,14 @@ func FirstLanes(n int) (l Lanes) {
 	return l
 }
 
+// OneLane returns lane 0 if has is true, and otherwise no lane.
+func OneLane(has bool) (l Lanes) {
+	if has {
+		l[0] = 1
+	}
+	return l
+}
+
 // Empty reports whether the set has no lane.
 func (l Lanes) Empty() bool { return l[0]|l[1]|l[2]|l[3]|l[4]|l[5]|l[6]|l[7] == 0 }
 

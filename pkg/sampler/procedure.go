@@ -11,19 +11,26 @@ type Procedure[S any] func(run *Run) (*S, error)
 type Run struct {
 	session *session
 	number  uint64
-	steps   uint64
+	steps   *uint64
+	offset  uint64
 }
 
 // At returns the start of one of the run's independent sequences, numbered below
-// 2^47. It is valid until the next call.
-func (r *Run) At(time uint64) *Rand { return r.session.at(r.number, time) }
+// 2^40. It is valid until the next call.
+func (r *Run) At(time uint64) *Rand { return r.session.at(r.number, r.offset+time) }
+
+// Part returns a run with other randomness and the same count of steps, for a
+// procedure within a procedure. Parts are numbered from 1 to 255.
+func (r *Run) Part(part uint8) *Run {
+	return &Run{session: r.session, number: r.number, steps: r.steps, offset: uint64(part) << 40}
+}
 
 // Spend counts some steps. After an error the procedure must return it.
 func (r *Run) Spend(steps uint64) error {
-	if steps > r.session.limit.Steps-r.steps {
-		return &LimitError{Steps: r.steps, Limit: r.session.limit.Steps}
+	if steps > r.session.limit.Steps-*r.steps {
+		return &LimitError{Steps: *r.steps, Limit: r.session.limit.Steps}
 	}
-	r.steps += steps
+	*r.steps += steps
 	return r.session.pass(steps)
 }
 
@@ -34,13 +41,14 @@ type repeat[S any] struct {
 	procedure Procedure[S]
 	rand      Rand
 	run       Run
+	steps     uint64
 	draw      [1]Draw
 }
 
 func (p *repeat[S]) Sample(ctx context.Context, stream Stream, n int, limit Limit, emit Emit[S]) error {
 	s := newSession(ctx, stream, limit, Layout{}, &p.rand)
 	for i := range n {
-		p.run = Run{session: s, number: s.fresh()}
+		p.run, p.steps = Run{session: s, number: s.fresh(), steps: &p.steps}, 0
 		x, err := p.procedure(&p.run)
 		if err == nil {
 			err = ctx.Err()
@@ -48,7 +56,7 @@ func (p *repeat[S]) Sample(ctx context.Context, stream Stream, n int, limit Limi
 		if err != nil {
 			return err
 		}
-		p.draw[0] = Draw{Index: i, Steps: p.run.steps, run: p.run.number}
+		p.draw[0] = Draw{Index: i, Steps: p.steps, run: p.run.number}
 		emit(x, p.draw[:])
 		s.settled()
 	}
@@ -60,11 +68,11 @@ func tuneProcedure[S any](ctx context.Context, procedure Procedure[S], layout La
 	s := newSession(ctx, stream, limit, Layout{}, new(Rand))
 	var draws, steps float64
 	for ; draws == 0 || draws < 64 && steps*layout.nanos() < pilotNanos/10; draws++ {
-		run := Run{session: s, number: s.fresh()}
+		run := Run{session: s, number: s.fresh(), steps: new(uint64)}
 		if _, err := procedure(&run); err != nil {
 			return Tuning{}, err
 		}
-		steps += float64(run.steps + 1)
+		steps += float64(*run.steps + 1)
 		s.settled()
 	}
 	return Tuning{Transitions: steps / draws}, nil

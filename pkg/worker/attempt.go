@@ -194,5 +194,8 @@ func failure(err error) *client.Error {
 	if _, ok := errors.AsType[*sampler.LimitError](err); ok {
 		problem.Hint = "nothing inexact is returned; raise --max-steps (max_steps), or weaken the interaction so that the chain mixes"
 	}
+	if _, ok := errors.AsType[*models.ExhaustedError](err); ok {
+		problem.Hint = "nothing inexact is returned; weaken the interaction, or use a smaller instance"
+	}
 	return problem
 }

@@ -4,15 +4,31 @@ package builtin
 import (
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/models/chain"
+	"github.com/coalesce/coalesce/pkg/models/domino"
+	"github.com/coalesce/coalesce/pkg/models/hardcore"
+	"github.com/coalesce/coalesce/pkg/models/ideal"
 	"github.com/coalesce/coalesce/pkg/models/ising"
+	"github.com/coalesce/coalesce/pkg/models/lozenge"
 	"github.com/coalesce/coalesce/pkg/models/movetofront"
+	"github.com/coalesce/coalesce/pkg/models/mrf"
+	"github.com/coalesce/coalesce/pkg/models/points"
+	"github.com/coalesce/coalesce/pkg/models/randomcluster"
+	"github.com/coalesce/coalesce/pkg/models/tree"
 )
 
 // Models returns a new registry of all of them.
 func Models() models.Registry {
-	return models.Registry{
+	return append(models.Registry{
 		ising.Model(),
+		randomcluster.Potts(),
+		randomcluster.Model(),
+		hardcore.Model(),
+		mrf.Model(),
+		ideal.Model(),
+		lozenge.Model(),
+		domino.Model(),
+		tree.Model(),
 		chain.Model(),
 		movetofront.Model(),
-	}
+	}, points.Models()...)
 }

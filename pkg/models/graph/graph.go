@@ -33,6 +33,19 @@ type Edge struct {
 	Weight float64
 }
 
+// New returns an undirected graph with the given edges.
+func New(nodes int, edges []Edge) *Graph { return &Graph{Nodes: nodes, edges: edges} }
+
+// Plain returns the graph without its directions, and with every weight 1.
+func (g *Graph) Plain() *Graph {
+	plain := *g
+	plain.Directed, plain.edges = false, slices.Clone(g.edges)
+	for i := range plain.edges {
+		plain.edges[i].Weight = 1
+	}
+	return &plain
+}
+
 // Size returns the number of edges.
 func (g *Graph) Size() int {
 	size := len(g.edges)

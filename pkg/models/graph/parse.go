@@ -127,7 +127,7 @@ func (g *Graph) parseEnd(v models.Value, positions map[string]int32) (int32, err
 		name, _ := v.Text()
 		node, ok := positions[name]
 		if !ok {
-			return 0, v.Errorf(`add it to "nodes"`, "no node is named %s", models.Quote(name))
+			return 0, v.Errorf("use a name that the graph has, or a position from 0", "no node is named %s", models.Quote(name))
 		}
 		return node, nil
 	}
@@ -153,4 +153,32 @@ func (g *Graph) PerNode(v models.Value) ([]float64, error) {
 		err = v.Errorf("give one number for each node, or a single number", "has %d values, and the graph has %d nodes", len(values), g.Nodes)
 	}
 	return values, err
+}
+
+// ParseUndirected is [Parse] for models in which an edge has no direction.
+func ParseUndirected(v models.Value) (*Graph, error) {
+	g, err := Parse(v)
+	if err == nil && g.Directed {
+		return nil, v.Errorf("give an undirected graph", "is directed, and this model's edges have no direction")
+	}
+	return g, err
+}
+
+// NotNegative refuses a graph, read from v, that has a negative weight.
+func (g *Graph) NotNegative(v models.Value) error {
+	for _, e := range g.edges {
+		if e.Weight < 0 {
+			return v.Errorf("give weights of 0 or more", "the edge from %s to %s has the negative weight %v", g.Name(e.U), g.Name(e.V), e.Weight)
+		}
+	}
+	return nil
+}
+
+// Node reads a node's position or name.
+func (g *Graph) Node(v models.Value) (int32, error) {
+	positions := map[string]int32{}
+	for i, name := range g.Names {
+		positions[name] = int32(i)
+	}
+	return g.parseEnd(v, positions)
 }

@@ -26,7 +26,7 @@ func Model() models.Model {
 			{Name: "beta", Kind: models.Number, Required: true, Help: "the inverse temperature"},
 			{Name: "field", Kind: models.Numbers, Default: json.RawMessage(`0`), Help: "the field h: one number, or one for each node"},
 			{Name: "coding", Kind: models.Choice, Choices: []string{"pm1", "01"}, Default: json.RawMessage(`"pm1"`), Help: "spins are -1 and 1, or 0 and 1"},
-			{Name: "dynamics", Kind: models.Choice, Choices: []string{"heat-bath"}, Help: "the Markov chain; it does not affect the law"},
+			{Name: "dynamics", Kind: models.Choice, Choices: []string{heatBath, randomCluster}, Help: "the Markov chain, if the pilot is not to choose; it does not affect the law"},
 			{Name: "scan", Kind: models.Choice, Choices: []string{"systematic", "random"}, Default: json.RawMessage(`"systematic"`), Help: "the order in which the heat bath visits nodes"},
 		},
 		Algorithms: sampler.ChainAlgorithms(),
@@ -34,22 +34,22 @@ func Model() models.Model {
 	}
 }
 
+const heatBath, randomCluster = "heat-bath", "random-cluster"
+
 type instance struct {
 	graph      *graph.Graph
 	beta       float64
 	field      []float64 // one for each node, or one for all
 	low        int       // the lower spin: -1 or 0
 	randomScan bool
+	dynamics   string
 }
 
 func load(params map[string]models.Value) (models.Instance, error) {
 	var in instance
 	var err error
-	if in.graph, err = graph.Parse(params["graph"]); err != nil {
+	if in.graph, err = graph.ParseUndirected(params["graph"]); err != nil {
 		return models.Instance{}, err
-	}
-	if in.graph.Directed {
-		return models.Instance{}, params["graph"].Errorf("give an undirected graph", "is directed, and couplings have no direction")
 	}
 	if in.beta, err = params["beta"].Number(); err != nil {
 		return models.Instance{}, err
@@ -61,7 +61,10 @@ func load(params map[string]models.Value) (models.Instance, error) {
 		in.low = -1
 	}
 	scan, _ := params["scan"].Text()
-	in.randomScan = scan == "random"
+	in.dynamics, _ = params["dynamics"].Text()
+	if in.randomScan = scan == "random"; in.randomScan && in.dynamics == randomCluster {
+		return models.Instance{}, params["scan"].Errorf("leave out one of the two", "the random-cluster chain has no random scan")
+	}
 	shape := models.Shape{
 		Width: in.graph.Nodes, Low: in.low, High: 1, Stride: 1 - in.low,
 		Names: in.graph.Names, Stats: []string{"energy", "magnetisation", "neighbour_product"},
@@ -95,5 +98,32 @@ func (in instance) methods(ctx context.Context) ([]models.Method, error) {
 	system := spins.System{
 		Graph: adjacency, Grid: in.graph.Grid, Bias: field, Scale: scale, Low: in.low, RandomScan: in.randomScan,
 	}
-	return system.Methods(ctx, stats.measure)
+	return in.choose(ctx, &system, stats.measure)
+}
+
+// choose offers the chains that fit, the likelier first.
+func (in instance) choose(ctx context.Context, system *spins.System, measure spins.Measure) (_ []models.Method, err error) {
+	var c *clusters
+	if in.dynamics != heatBath && !in.randomScan {
+		if c, err = newClusters(ctx, system); err != nil {
+			return nil, err
+		}
+	}
+	if in.dynamics == randomCluster && c == nil {
+		return nil, &models.InputError{
+			Place: "params.dynamics", Cause: "random-cluster needs couplings and fields that agree in sign, once some spins are turned over",
+			Hint: "use heat-bath",
+		}
+	}
+	if in.dynamics == randomCluster {
+		return c.methods(measure), nil
+	}
+	bySpins, err := system.Methods(ctx, measure)
+	switch {
+	case c == nil:
+		return bySpins, err
+	case c.ordered():
+		return slices.Concat(c.methods(measure), bySpins), err
+	}
+	return slices.Concat(bySpins, c.methods(measure)), err
 }

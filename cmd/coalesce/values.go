@@ -1,0 +1,179 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"net/http"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/coalesce/coalesce/internal/input"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/graph"
+)
+
+// param reads one param's flags. Earlier holds the params before it.
+func (r *requestFlags) param(p models.Param, earlier object) (json.RawMessage, error) {
+	value, _ := r.value(flagsOf(p)[0])
+	switch p.Kind {
+	case models.Graph:
+		return r.graph(p.Name, earlier[p.Name])
+	case models.Numbers:
+		return r.numbers(p.Name, value, earlier["graph"])
+	case models.Number:
+		return number(value), nil
+	case models.Switch:
+		return json.RawMessage(value), nil
+	case models.Matrix:
+		f, err := input.Open(value, note)
+		if err != nil {
+			return nil, err
+		}
+		r.origins["params."+p.Name] = f.Name
+		return input.Transitions(f)
+	case models.Sizes:
+		return sizes(value), nil
+	case models.Node:
+		g, err := r.parsedGraph(earlier["graph"])
+		if err != nil || slices.Contains(g.Names, value) {
+			return text(value), err
+		}
+		return number(value), nil
+	case models.Lines:
+		if strings.Trim(value, "#./,") == "" {
+			return json.Marshal(strings.FieldsFunc(value, func(c rune) bool { return c == '/' || c == ',' }))
+		}
+		f, err := input.Open(value, note)
+		if r.origins["params."+p.Name] = f.Name; err != nil {
+			return nil, err
+		}
+		return json.Marshal(strings.Fields(string(f.Text)))
+	case models.Factors:
+		f, err := input.Open(value, note)
+		if err != nil {
+			return nil, err
+		}
+		var factors json.RawMessage
+		r.origins["params."+p.Name], r.origins["params.cardinalities"] = f.Name, f.Name
+		earlier["cardinalities"], factors, err = input.UAI(f)
+		return factors, err
+	case models.Choice:
+	}
+	return text(value), nil
+}
+
+func (r *requestFlags) graph(name string, fromFile json.RawMessage) (json.RawMessage, error) {
+	path, hasFile := r.value(name)
+	sides, hasGrid := r.value("grid")
+	periodic, hasPeriodic := r.value("periodic")
+	if hasFile && (hasGrid || hasPeriodic) {
+		return nil, &models.InputError{Cause: "--" + name + " cannot go with --grid or --periodic", Hint: "give a file or a lattice, not both"}
+	}
+	if hasFile {
+		f, err := input.Open(path, note)
+		if err != nil {
+			return nil, err
+		}
+		r.origins["params."+name] = f.Name
+		directed, _ := r.value("directed")
+		return input.Graph(f, directed == "true")
+	}
+
+	if r.flags.Changed("directed") {
+		return nil, &models.InputError{Place: "--directed", Cause: "there is no file to read as arcs", Hint: "give one with --" + name}
+	}
+	lattice := object{}
+	if json.Unmarshal(fromFile, &lattice) != nil || lattice["grid"] == nil {
+		lattice = object{}
+	}
+	if r.origins["params."+name] = "--grid"; hasGrid {
+		lattice["grid"] = sizes(sides)
+	} else if lattice["grid"] == nil {
+		return nil, &models.InputError{Place: "--periodic", Cause: "there is no lattice to wrap round", Hint: "give one, as in --grid 64x64"}
+	}
+	if hasPeriodic {
+		lattice["periodic"] = json.RawMessage(periodic)
+	}
+	return json.Marshal(lattice)
+}
+
+// numbers reads a number, a list, or the name of a file with one for each node.
+func (r *requestFlags) numbers(name, value string, graphJSON json.RawMessage) (json.RawMessage, error) {
+	parts := strings.Split(strings.Trim(value, "[]"), ",")
+	if _, err := strconv.ParseFloat(value, 64); err == nil || errors.Is(err, strconv.ErrRange) {
+		return number(value), nil
+	}
+	if _, err := os.Stat(value); err != nil && (len(parts) > 1 || parts[0] != value) {
+		return list(parts), nil
+	}
+	f, err := input.Open(value, note)
+	if err != nil {
+		return nil, err
+	}
+	g, err := r.parsedGraph(graphJSON)
+	if err != nil {
+		return nil, err
+	}
+	values, err := input.Vector(f, g.Nodes, g.Names)
+	if err != nil {
+		return nil, err
+	}
+	r.origins["params."+name] = f.Name
+	return json.Marshal(values)
+}
+
+// parsedGraph returns a graph of no particular size if there is none.
+func (r *requestFlags) parsedGraph(data json.RawMessage) (*graph.Graph, error) {
+	if data == nil {
+		return &graph.Graph{Nodes: input.AnyLength}, nil
+	}
+	parsed, err := models.ParseValue("params.graph", data)
+	if err != nil {
+		return nil, err
+	}
+	g, err := graph.Parse(parsed)
+	return g, r.locate(err)
+}
+
+// number returns a flag's value as a JSON number if it is one, and otherwise as a
+// string, for the request's own checks to refuse.
+func number(value string) json.RawMessage {
+	value = strings.TrimSpace(value)
+	digits := strings.ReplaceAll(value, "_", "")
+	x, err := strconv.ParseFloat(digits, 64)
+	switch {
+	case (err == nil || errors.Is(err, strconv.ErrRange)) && json.Valid([]byte(digits)):
+		return json.RawMessage(digits) // as written: a seed has more digits than a float64
+	case err != nil || math.IsNaN(x) || math.IsInf(x, 0):
+		return text(value)
+	}
+	if n, err := strconv.ParseUint(strings.TrimPrefix(digits, "+"), 10, 64); err == nil {
+		return fmt.Append(nil, n)
+	}
+	return fmt.Append(nil, x)
+}
+
+func sizes(value string) json.RawMessage {
+	return list(strings.Split(strings.NewReplacer("X", "x", "×", "x", ",", "x").Replace(strings.Trim(value, "[]")), "x"))
+}
+
+func list(values []string) json.RawMessage {
+	items := make([]string, len(values))
+	for i, value := range values {
+		items[i] = string(number(value))
+	}
+	return json.RawMessage("[" + strings.Join(items, ",") + "]")
+}
+
+// inputError returns a coordinator's refusal of a request as the error it was.
+func inputError(err error) error {
+	if refusal, ok := errors.AsType[*client.Error](err); ok && refusal.Status == http.StatusBadRequest {
+		return &models.InputError{Place: refusal.Place, Cause: refusal.Detail, Hint: refusal.Hint}
+	}
+	return err
+}

@@ -1,0 +1,72 @@
+package output
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// numpyPoints writes point patterns as one long array, with a row for each point:
+// its sample's index, and its coordinates. An empty pattern has a row of NaNs.
+//
+// The header needs the number of rows. A file has it filled in at the end; for a
+// stream, the rows wait in a temporary file.
+type numpyPoints struct {
+	buffer
+	out         io.Writer
+	spool       *os.File
+	coordinates int
+	left, total uint64
+}
+
+func (n *numpyPoints) Begin(header client.Header) (err error) {
+	n.out, n.coordinates, n.left = n.w, len(header.Shape.Coordinates), header.Count
+	if file, ok := n.w.(*File); ok && file.Regular() {
+		n.data = n.header()
+	} else {
+		if n.spool, err = os.CreateTemp("", "coalesce-"); err != nil {
+			return err
+		}
+		_ = os.Remove(n.spool.Name()) // Where that can be done, no failure leaves it behind.
+		n.w = n.spool
+	}
+	return n.Write(models.NewBatch(header.Shape, 0, 0))
+}
+
+func (n *numpyPoints) header() []byte {
+	return numpyHeader("<f8", fmt.Sprintf("%d, %d", n.total, 1+n.coordinates))
+}
+
+func (n *numpyPoints) Write(batch *models.Batch) error {
+	const nan = "\x00\x00\x00\x00\x00\x00\xf8\x7f"
+	err := n.rows(batch, func(dst []byte, i int) []byte {
+		row := batch.Row(i)
+		if len(row) == 0 {
+			row = slices.Repeat([]byte(nan), n.coordinates)
+		}
+		for p := range slices.Chunk(row, 8*n.coordinates) {
+			dst = append(binary.LittleEndian.AppendUint64(dst, math.Float64bits(float64(batch.First+uint64(i)))), p...)
+			n.total++
+		}
+		return dst
+	})
+	if n.left -= uint64(batch.Len()); err != nil || n.left > 0 {
+		return err
+	}
+	if n.spool == nil {
+		n.out.(*File).head = n.header()
+		return nil
+	}
+	defer func() { _, _ = n.spool.Close(), os.Remove(n.spool.Name()) }()
+	if _, err := n.out.Write(n.header()); err != nil {
+		return err
+	}
+	_, err = io.Copy(n.out, io.NewSectionReader(n.spool, 0, math.MaxInt64))
+	return err
+}

@@ -1,0 +1,109 @@
+package ising
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/coalesce/coalesce/internal/bonds"
+	"github.com/coalesce/coalesce/internal/detmath"
+	"github.com/coalesce/coalesce/internal/spins"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/graph"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+// clusters samples a system through the random-cluster model with q = 2, which
+// mixes at temperatures where the heat bath does not. A field is an edge to a
+// ghost node. Each cluster gets a fair spin, except the ghost's.
+type clusters struct {
+	*spins.System
+	// flipped marks the spins that must be turned over to make every coupling and
+	// every field positive.
+	flipped []bool
+	fields  int // how many are not zero
+}
+
+// coupling and field are twice those of the system written with spins -1 and 1.
+func (c *clusters) coupling(weight float64) float64 {
+	return float64(c.Scale * weight * float64(1-c.Low) / 2)
+}
+
+func (c *clusters) field(v int) float64 {
+	field, size := c.Bias[v], math.Abs(c.Bias[v])
+	if _, weights := c.Graph.Of(v); c.Low == 0 {
+		for _, w := range weights {
+			field, size = field+c.coupling(w), size+math.Abs(c.coupling(w))
+		}
+	}
+	if math.Abs(field) <= 0x1p-50*size { // It is what rounding left of a zero.
+		return 0
+	}
+	return field
+}
+
+// newClusters returns nil if no flipping of spins makes all the signs agree.
+func newClusters(ctx context.Context, s *spins.System) (*clusters, error) {
+	c := &clusters{System: s}
+	var ok bool
+	c.flipped, ok = s.Align(ctx, func(v int) float64 {
+		field := c.field(v)
+		if field != 0 {
+			c.fields++
+		}
+		return field
+	})
+	if !ok {
+		return nil, ctx.Err()
+	}
+	return c, ctx.Err()
+}
+
+// ordered guesses whether the heat bath is slow: whether on average a spin passes
+// on more influence than the square lattice's does just above its critical point.
+func (c *clusters) ordered() bool {
+	const squareLattice, looks = 1.2, 256
+	n, total, seen := c.Graph.Nodes(), 0.0, 0.0
+	for v := 0; v < n; v, seen = v+n/looks+1, seen+1 {
+		_, weights := c.Graph.Of(v)
+		for _, w := range weights {
+			tanh := 2*detmath.Logistic(math.Abs(c.coupling(w))) - 1
+			total += float64(tanh * float64(len(weights)-1) / float64(len(weights)))
+		}
+	}
+	return total > squareLattice*seen
+}
+
+func (c *clusters) edges() []graph.Edge {
+	ghost := int32(c.Graph.Nodes())
+	edges := make([]graph.Edge, 0, c.Graph.Arcs()/2+c.fields)
+	for v := range ghost {
+		neighbours, weights := c.Graph.Of(int(v))
+		for j, u := range neighbours {
+			if v < u {
+				edges = append(edges, graph.Edge{U: v, V: u, Weight: detmath.Exp(-math.Abs(c.coupling(weights[j])))})
+			}
+		}
+		if field := c.field(int(v)); field != 0 {
+			edges = append(edges, graph.Edge{U: v, V: ghost, Weight: detmath.Exp(-math.Abs(field))})
+		}
+	}
+	return edges
+}
+
+func (c *clusters) methods(measure spins.Measure) []models.Method {
+	n := c.Graph.Nodes()
+	model := bonds.Model{Nodes: n + 1, Size: c.Graph.Arcs()/2 + c.fields, Q: 2, Edges: c.edges}
+	return model.Methods(func(_ *bonds.State, clusters []int32, paint *sampler.Rand, row []byte, stats []float64) {
+		up := slices.Repeat([]bool{true}, n)
+		for v, first := range clusters[:n] {
+			if up[v] = up[first]; int(first) == v && first != clusters[n] {
+				up[v] = paint.Uint64()&1 != 0
+			}
+			if up[v] != c.flipped[v] {
+				row[v/8] |= 1 << (v % 8)
+			}
+		}
+		measure(row, stats)
+	})
+}

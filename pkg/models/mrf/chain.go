@@ -1,0 +1,169 @@
+package mrf
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/coalesce/coalesce/internal/detmath"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+// values holds a set of values for each variable: a bound, or if each set has
+// one member a state.
+type values []uint64
+
+func (x values) least(v int) int    { return bits.TrailingZeros64(x[v]) }
+func (x values) greatest(v int) int { return bits.Len64(x[v]) - 1 }
+
+// chain is the heat bath, coupled in one of two ways.
+//
+// An attractive field inverts each conditional distribution function at one
+// uniform, and a set's ends are the bottom and top trajectories.
+//
+// Any other holds a race: each value's log-weight gets Gumbel noise, and the
+// highest wins. A value stays in the set unless some other beats it in every
+// state of the bound, which is judged factor by factor.
+type chain struct {
+	*field
+	monotone bool
+
+	noise, logs [maxValues]float64
+	lead, worst []float64 // of value j over value k, at j*size+k
+}
+
+func (c *chain) Layout() sampler.Layout {
+	nanos := 50
+	for v, uses := range c.uses {
+		nanos += c.sizes[v] * (40 + 10*len(uses)*c.sizes[v])
+	}
+	return sampler.Layout{Updates: uint64(len(c.sizes)), StateBytes: 8 * len(c.sizes), Nanos: float64(nanos)}
+}
+
+func (c *chain) Start(x *values) { *x = slices.Repeat(values{1}, len(c.sizes)) }
+
+func (c *chain) Forget(b *values, _ sampler.Lanes) {
+	*b = (*b)[:0]
+	for _, size := range c.sizes {
+		*b = append(*b, ^uint64(0)>>(64-size))
+	}
+}
+
+func (c *chain) Coalesced(b *values) sampler.Lanes {
+	return sampler.OneLane(!slices.ContainsFunc(*b, func(set uint64) bool { return set&(set-1) != 0 }))
+}
+
+func (c *chain) State(b *values) *values                { return b }
+func (c *chain) Copy(dst, src *values, _ sampler.Lanes) { *dst = append((*dst)[:0], *src...) }
+func (c *chain) Bound(b *values, r *sampler.Rand)       { c.sweep(r, *b) }
+func (c *chain) Step(x *values, r *sampler.Rand)        { c.sweep(r, *x) }
+func (c *chain) Carry(b, x *values, r *sampler.Rand)    { c.sweep(r, *b, *x) }
+
+func (c *chain) sweep(r *sampler.Rand, bounds ...values) {
+	for v := 0; v < len(c.sizes) && !r.Abandoned(); v++ {
+		if c.monotone {
+			u := r.Float64()
+			for _, b := range bounds {
+				b[v] = 1<<c.quantile(v, b.least, u) | 1<<c.quantile(v, b.greatest, u)
+			}
+			continue
+		}
+		for k := range c.sizes[v] {
+			c.noise[k] = -detmath.Log(-detmath.Log((float64(r.Uint64()>>12) + 0.5) / (1 << 52)))
+		}
+		for _, b := range bounds {
+			b[v] = c.race(v, b)
+		}
+	}
+}
+
+// conditional returns the log-weight of each of v's values.
+func (c *chain) conditional(v int, value func(u int) int) []float64 {
+	logs := c.logs[:c.sizes[v]]
+	clear(logs)
+	for _, g := range c.uses[v] {
+		i := 0
+		for place, u := range g.scope {
+			if place != g.place {
+				i += value(u) * g.strides[place]
+			}
+		}
+		for k := range logs {
+			logs[k] += max(g.table[i+k*g.strides[g.place]], c.penalty)
+		}
+	}
+	return logs
+}
+
+func (c *chain) quantile(v int, value func(u int) int, u float64) (k int) {
+	weights := c.conditional(v, value)
+	highest, total := slices.Max(weights), 0.0
+	for k, log := range weights {
+		total += detmath.Exp(log - highest)
+		weights[k] = total
+	}
+	for k < len(weights)-1 && u*total >= weights[k] {
+		k++
+	}
+	return k
+}
+
+// race returns the values that may win.
+func (c *chain) race(v int, b values) (possible uint64) {
+	size := c.sizes[v]
+	certain := !slices.ContainsFunc(c.uses[v], func(g use) bool {
+		return slices.ContainsFunc(g.scope, func(u int) bool { return u != v && b[u]&(b[u]-1) != 0 })
+	})
+	if certain {
+		logs, best := c.conditional(v, b.least), 0
+		for k := range logs {
+			if logs[k]+c.noise[k] > logs[best]+c.noise[best] {
+				best = k
+			}
+		}
+		return 1 << best
+	}
+
+	c.lead = slices.Grow(c.lead[:0], size*size)[:size*size]
+	c.worst = slices.Grow(c.worst[:0], size*size)[:size*size]
+	for i := range c.lead {
+		c.lead[i] = c.noise[i/size] - c.noise[i%size]
+	}
+	for _, g := range c.uses[v] {
+		for i := range c.worst {
+			c.worst[i] = math.Inf(1)
+		}
+		c.findWorst(g, b, 0, 0)
+		for i, lead := range c.worst {
+			c.lead[i] += lead
+		}
+	}
+	slack := float64(-c.penalty * 1e-12) // more than rounding, so that the set errs by being large
+	possible = ^uint64(0) >> (64 - size)
+	for i, lead := range c.lead {
+		if lead > slack {
+			possible &^= 1 << (i % size)
+		}
+	}
+	return possible
+}
+
+// findWorst lowers c.worst for each joint value that the bound allows the
+// factor's variables from place on, at index i so far.
+func (c *chain) findWorst(g use, b values, place, i int) {
+	switch place {
+	case len(g.scope):
+		size, stride := c.sizes[g.scope[g.place]], g.strides[g.place]
+		for j := range size {
+			for k := range size {
+				c.worst[j*size+k] = min(c.worst[j*size+k], max(g.table[i+j*stride], c.penalty)-max(g.table[i+k*stride], c.penalty))
+			}
+		}
+	case g.place:
+		c.findWorst(g, b, place+1, i)
+	default:
+		for set := b[g.scope[place]]; set != 0; set &= set - 1 {
+			c.findWorst(g, b, place+1, i+bits.TrailingZeros64(set)*g.strides[place])
+		}
+	}
+}

@@ -1,0 +1,112 @@
+package points
+
+import (
+	"math"
+
+	"github.com/coalesce/coalesce/internal/detmath"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// area is the area-interaction process. Its areas are exact, from polygons and arcs.
+type area struct{ theta, radius float64 }
+
+func areaInteraction(r *reader) interaction {
+	return area{r.between("theta", -models.MaxMagnitude, models.MaxMagnitude), r.size("radius")}
+}
+
+func (a area) reach() float64   { return 2 * a.radius }
+func (a area) attractive() bool { return a.theta > 0 }
+func (area) statistic() string  { return "area" }
+
+// gain is the most that a point can add to the log-density.
+func (a area) gain(s *space) float64 {
+	return float64(max(-a.theta, 0) * min(math.Pi*a.radius*a.radius, s.size.x*s.size.y))
+}
+
+func (a area) boost(s *space) float64 { return detmath.Exp(a.gain(s)) }
+
+func (a area) acceptance(s *space, p point, neighbours []point) float64 {
+	return detmath.Exp(-float64(a.theta*a.uncovered(s, p, neighbours, 0)) - a.gain(s))
+}
+
+func (a area) share(s *space, p point, neighbours []point) float64 {
+	return a.uncovered(s, p, neighbours, s.margin)
+}
+
+// uncovered returns the area of the disc round p that is inside the space, by at
+// least inset, and in no neighbour's disc.
+//
+// The discs are equal, so whatever is covered is covered by the nearest centre.
+// What p adds lies in its own Voronoi cell; there, take its disc, and take away
+// each neighbour's disc within that neighbour's cell from before.
+func (a area) uncovered(s *space, p point, neighbours []point, inset float64) float64 {
+	r := a.radius
+	low, high := point{-r, -r}, point{r, r}
+	if !s.periodic {
+		low = point{max(-r, inset-p.x), max(-r, inset-p.y)}
+		high = point{min(r, s.size.x-inset-p.x), min(r, s.size.y-inset-p.y)}
+	}
+	if len(neighbours) == 0 && low == (point{-r, -r}) && high == (point{r, r}) {
+		return float64(math.Pi * r * r)
+	}
+	var room [4][16]point
+	cell, spare := append(room[0][:0], low, point{high.x, low.y}, high, point{low.x, high.y}), room[1][:0]
+	for _, q := range neighbours {
+		cell, spare = nearer(spare[:0], cell, point{}, q), cell
+	}
+	total := overlap(cell, point{}, r)
+	for i, q := range neighbours {
+		part, spare := append(room[2][:0], cell...), room[3][:0]
+		for j := 0; j < len(neighbours) && len(part) > 0; j++ {
+			if j != i {
+				part, spare = nearer(spare[:0], part, q, neighbours[j]), part
+			}
+		}
+		total -= overlap(part, q, r)
+	}
+	return max(total, 0)
+}
+
+// nearer appends the part of a convex polygon that is nearer to p than to q.
+func nearer(dst, polygon []point, p, q point) []point {
+	middle, normal := p.toward(q, 0.5), q.minus(p)
+	for i, a := range polygon {
+		b := polygon[(i+1)%len(polygon)]
+		past, nextPast := a.minus(middle).dot(normal), b.minus(middle).dot(normal)
+		if past <= 0 {
+			dst = append(dst, a)
+		}
+		if (past <= 0) != (nextPast <= 0) {
+			dst = append(dst, a.toward(b, past/(past-nextPast)))
+		}
+	}
+	return dst
+}
+
+// overlap returns the area that an anticlockwise polygon shares with a disc. Seen
+// from the centre, each side adds a triangle where it is inside the disc, and a
+// sector where it is outside.
+func overlap(polygon []point, centre point, r float64) float64 {
+	sector := func(a, b point) float64 { return float64(r * r * detmath.Atan2(a.cross(b), a.dot(b))) }
+	var twice float64
+	for i := range polygon {
+		a, b := polygon[i].minus(centre), polygon[(i+1)%len(polygon)].minus(centre)
+		side := b.minus(a)
+		length, along := side.norm(), a.dot(side)
+		discriminant := float64(along*along) - float64(length*(a.norm()-float64(r*r)))
+		if !(discriminant > 0) {
+			twice += sector(a, b)
+			continue
+		}
+		root := math.Sqrt(discriminant)
+		enter, leave := min(max((-along-root)/length, 0), 1), min(max((-along+root)/length, 0), 1)
+		in, out := a.toward(b, enter), a.toward(b, leave)
+		if twice += in.cross(out); enter > 0 {
+			twice += sector(a, in)
+		}
+		if leave < 1 {
+			twice += sector(out, b)
+		}
+	}
+	return float64(twice / 2)
+}

@@ -1,0 +1,132 @@
+package points
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+func widomRowlinson() models.Model {
+	return models.Model{
+		Name:       "widom-rowlinson",
+		Version:    1,
+		Summary:    "penetrable spheres: two kinds of point that keep apart",
+		Law:        "intensity^n, with no two points of different kinds closer than radius",
+		State:      "a list of [x, y, kind], the kind being 0 or 1",
+		Params:     withWindow(number("radius", "the least distance between the kinds")),
+		Algorithms: sampler.ChainAlgorithms(),
+		Load:       loadSpheres,
+	}
+}
+
+func loadSpheres(params map[string]models.Value) (models.Instance, error) {
+	r := &reader{params: params}
+	s, err := parseSpace(r, r.size("radius"), func(*space) float64 { return 1 })
+	if err != nil {
+		return models.Instance{}, err
+	}
+	rule := spheres{space: s, indexes: &sync.Pool{New: func() any { return newIndex(s) }}}
+	shape := models.Shape{Real: true, Coordinates: []string{"x", "y", "kind"}, Width: 6 * s.room(), Stats: []string{"count", "count_0"}}
+	return models.Instance{Shape: shape, Methods: func(context.Context) ([]models.Method, error) {
+		return models.Methods("two-component Gibbs sampler", sampler.ForRule(rule), func(x *mixture, draws []sampler.Draw, out *models.Batch) {
+			var coordinates []float64
+			stats := out.Stats(draws[0].Index)
+			for kind, points := range x {
+				for _, p := range points {
+					if q, inside := s.clip(p); inside {
+						coordinates, stats[0], stats[1] = append(coordinates, q.x, q.y, float64(kind)), stats[0]+1, stats[1]+float64(1-kind)
+					}
+				}
+			}
+			out.SetReals(draws[0].Index, coordinates)
+		}), nil
+	}}, nil
+}
+
+// A mixture is the points of each kind.
+type mixture [2][]point
+
+// spheres is the two-component Gibbs sampler. Given one kind, the other is a
+// Poisson pattern with the points near the first left out. A transition's
+// randomness is the two Poisson patterns; it redraws kind 0, and then kind 1.
+type spheres struct {
+	*space
+	indexes *sync.Pool
+}
+
+func (s spheres) Layout() sampler.Layout {
+	return sampler.Layout{Updates: uint64(2 * s.room()), StateBytes: 32 * s.room(), Nanos: float64(300 * s.room())}
+}
+
+func (spheres) Start() mixture { return mixture{} }
+
+func (s spheres) scatter(r *sampler.Rand) []point {
+	points := make([]point, s.poisson(r))
+	for i := range points {
+		points[i] = s.uniform(r)
+	}
+	return points
+}
+
+func (s spheres) Draw(r *sampler.Rand) mixture { return mixture{s.scatter(r), s.scatter(r)} }
+
+// sift returns the candidates that are near one of the others, or those that are not.
+func (s spheres) sift(candidates, others []point, near bool) []point {
+	ix := s.indexes.Get().(*index)
+	defer s.indexes.Put(ix)
+	ix.reset()
+	for _, p := range others {
+		ix.add(p, unrelated)
+	}
+	var ids []int32
+	var offsets []point
+	return slices.DeleteFunc(slices.Clone(candidates), func(p point) bool {
+		ids, offsets = ix.near(p, ids[:0], offsets[:0])
+		return (len(ids) > 0) != near
+	})
+}
+
+func (s spheres) Step(x, u mixture) mixture {
+	first := s.sift(u[0], x[1], false)
+	return mixture{first, s.sift(u[1], first, false)}
+}
+
+func (s spheres) Reverse(x mixture, r *sampler.Rand) mixture {
+	second := s.sift(s.scatter(r), x[0], false)
+	return mixture{s.sift(s.scatter(r), second, false), second}
+}
+
+// Impute adds, to the points that were kept, a fresh set of those that were left out.
+func (s spheres) Impute(from, to mixture, r *sampler.Rand) mixture {
+	return mixture{slices.Concat(to[0], s.sift(s.scatter(r), from[1], true)), slices.Concat(to[1], s.sift(s.scatter(r), to[0], true))}
+}
+
+func (s spheres) NewBound() sampler.Bound[mixture, mixture] { return &sandwich{spheres: s} }
+
+// A sandwich is the trajectories with the most and the fewest points of kind 0.
+// The second starts as if kind 1 covered the window.
+type sandwich struct {
+	spheres
+	most, fewest mixture
+	started      bool
+}
+
+func (b *sandwich) Step(u mixture) {
+	_, met := b.Single()
+	switch b.most = b.spheres.Step(b.most, u); {
+	case met:
+		b.fewest = b.most
+	case b.started:
+		b.fewest = b.spheres.Step(b.fewest, u)
+	default:
+		b.fewest, b.started = mixture{nil, u[1]}, true
+	}
+}
+
+// Single compares counts, as one trajectory's points are among the other's.
+func (b *sandwich) Single() (mixture, bool) {
+	return b.most, b.started && len(b.most[0]) == len(b.fewest[0])
+}

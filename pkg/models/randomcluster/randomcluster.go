@@ -1,0 +1,86 @@
+// Package randomcluster is the random-cluster model, and through it the Potts model.
+package randomcluster
+
+import (
+	"context"
+	"slices"
+
+	"github.com/coalesce/coalesce/internal/bonds"
+	"github.com/coalesce/coalesce/internal/detmath"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/graph"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+// Model returns the description of the random-cluster model.
+func Model() models.Model {
+	return models.Model{
+		Name:    "random-cluster",
+		Version: 1,
+		Summary: "the Fortuin-Kasteleyn model of open and closed edges",
+		Law:     "p^open (1-p)^closed q^components",
+		State:   "1 for each open edge and 0 for each closed one, in the order given",
+		Params: []models.Param{
+			{Name: "graph", Kind: models.Graph, Required: true, Help: "an undirected graph; an edge of weight w has 1-(1-p)^w for p"},
+			{Name: "p", Kind: models.Number, Help: "the edges' parameter, from 0 to 1"},
+			{Name: "q", Kind: models.Number, Required: true, Help: "the weight of each component, at least 1"},
+			{Name: "omnithermal", Kind: models.Switch, Help: "in place of p: give each edge the p above which it is open, so that one state holds a sample for every p"},
+		},
+		Algorithms: sampler.ChainAlgorithms(),
+		Load:       load,
+	}
+}
+
+func load(params map[string]models.Value) (models.Instance, error) {
+	g, err := graph.ParseUndirected(params["graph"])
+	if err != nil {
+		return models.Instance{}, err
+	}
+	if err := g.NotNegative(params["graph"]); err != nil {
+		return models.Instance{}, err
+	}
+	q, err := params["q"].Between(1, models.MaxMagnitude)
+	if err != nil {
+		return models.Instance{}, err
+	}
+	omnithermal, err := params["omnithermal"].Bool()
+	if err != nil || omnithermal && params["p"].Given() {
+		return models.Instance{}, params["omnithermal"].Errorf("give p, or make omnithermal true", "must be true or false, and cannot go with p")
+	}
+	if omnithermal {
+		return loadOmnithermal(g, q), nil
+	}
+	p, err := params["p"].Between(0, 1)
+	if err != nil {
+		return models.Instance{}, err
+	}
+	shape := models.Shape{Width: g.Size(), High: 1, Stats: []string{"open", "components", "largest"}}
+	return models.Instance{Shape: shape, Methods: func(context.Context) ([]models.Method, error) {
+		return model(g, q, func(w float64) float64 { return detmath.Pow(1-p, w) }).Methods(record), nil
+	}}, nil
+}
+
+// model has the graph's edges, each closed with the chance that its weight gives.
+func model(g *graph.Graph, q float64, closed func(weight float64) float64) bonds.Model {
+	return bonds.Model{Nodes: g.Nodes, Size: g.Size(), Q: q, Edges: func() []graph.Edge {
+		edges := slices.AppendSeq(make([]graph.Edge, 0, g.Size()), g.Edges())
+		for i := range edges {
+			edges[i].Weight = closed(edges[i].Weight)
+		}
+		return edges
+	}}
+}
+
+func record(x *bonds.State, clusters []int32, _ *sampler.Rand, row []byte, stats []float64) {
+	for i, open := range x.Open {
+		row[i/8] |= open << (i % 8)
+		stats[0] += float64(open)
+	}
+	sizes := make([]int, len(clusters))
+	for v, first := range clusters {
+		if sizes[first]++; int(first) == v {
+			stats[1]++
+		}
+	}
+	stats[2] = float64(slices.Max(sizes))
+}
