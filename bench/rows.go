@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/coalesce/coalesce/internal/testbed"
@@ -34,7 +32,22 @@ func rows() []row {
 			small, large := b.once(torus+" -n 50000"), b.once(torus+" -n 500000")
 			return fmt.Sprintf("%.0f MB at n = 50,000; %.0f MB at n = 500,000", small.megabytes, large.megabytes)
 		}},
+		row{"spanning tree, 100 x 100", spanningTree},
+		strauss("100", "0.05", 60_000, 3000), strauss("1000", "0.02", 3000, 40),
+		rate("lozenge 30 x 30 x 30", "lozenge --box 30x30x30", 3000),
+		critical(256), critical(1024),
 	)
+}
+
+func critical(side int) row {
+	return row{fmt.Sprint("critical Ising, torus ", side), func(b *bench) string {
+		seed := 0 // A single sample's time varies much with its seed.
+		seconds := median(func() float64 {
+			seed++
+			return b.once(fmt.Sprintf("ising --grid %dx%[1]d --periodic --beta 0.4406868 -n 1 --seed %d", side, seed)).seconds
+		})
+		return fmt.Sprintf("one sample in %s s, the time of %.0f yardstick samples", figure(seconds), seconds*yardstick())
+	}}
 }
 
 // network is a dense network with weights like those fitted to symptom data.
@@ -49,9 +62,7 @@ func (b *bench) network() string {
 		}
 		matrix.WriteString("\n")
 	}
-	path := filepath.Join(b.dir, "network.txt")
-	check(os.WriteFile(path, []byte(matrix.String()), 0o600))
-	return "--graph " + path + " --field -3.5 --coding 01 --beta 1"
+	return "--graph " + b.write("network.txt", []byte(matrix.String())) + " --field -3.5 --coding 01 --beta 1"
 }
 
 func largeTorus(b *bench) string {

@@ -14,7 +14,7 @@ import (
 )
 
 // At this temperature the bounds never meet.
-const hopeless = "ising --grid 64x64 --periodic --beta 0.8 -n 10 --seed 1"
+const hopeless = "ising --grid 64x64 --periodic --beta 0.8 --dynamics heat-bath -n 10 --seed 1"
 
 func TestCancellingStopsALongSample(t *testing.T) {
 	t.Parallel()

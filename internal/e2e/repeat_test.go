@@ -15,8 +15,8 @@ import (
 
 // These take some twenty jobs, and their output is small.
 const (
-	slowCFTP = "ising --grid 6x6 --periodic --beta 0.55 --algorithm cftp --first-block 16000 -n 30000 --seed 1"
-	slowFill = "ising --grid 6x6 --periodic --beta 0.55 --algorithm fill --first-block 6000 -n 30000 --seed 2"
+	slowCFTP = "ising --grid 6x6 --periodic --beta 0.55 --dynamics heat-bath --algorithm cftp --first-block 16000 -n 30000 --seed 1"
+	slowFill = "ising --grid 6x6 --periodic --beta 0.55 --dynamics heat-bath --algorithm fill --first-block 6000 -n 30000 --seed 2"
 )
 
 func TestOneSeedGivesTheSameBytesEverywhere(t *testing.T) {
@@ -26,8 +26,8 @@ func TestOneSeedGivesTheSameBytesEverywhere(t *testing.T) {
 		c.worker("COALESCE_SIMD=" + level)
 	}
 	for _, request := range []string{
-		"ising --grid 8x8 --periodic --beta 0.4 --algorithm cftp --first-block 2000 -n 20000 --seed 1",
-		"ising --grid 8x8 --beta -0.4 --field 0.2 --algorithm fill --first-block 1000 -n 20000 --seed 2",
+		"ising --grid 8x8 --periodic --beta 0.4 --dynamics heat-bath --algorithm cftp --first-block 2000 -n 20000 --seed 1",
+		"ising --grid 8x8 --dynamics heat-bath --beta -0.4 --field 0.2 --algorithm fill --first-block 1000 -n 20000 --seed 2",
 		"ising --grid 2x3 --periodic --beta 0.3 --scan random -n 100000 --seed 3",
 	} {
 		sameAsQuietRun(t, request, c.run("sample "+request+" -o -"))

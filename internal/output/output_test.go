@@ -2,7 +2,9 @@ package output
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -101,4 +103,31 @@ func TestAFileAppearsOnlyWhenWhole(t *testing.T) {
 		}
 	}
 	holds(data)
+}
+
+func TestPointPatternsAreLongTablesAndMayBeEmpty(t *testing.T) {
+	shape := models.Shape{Real: true, Coordinates: []string{"x", "y"}}
+	batch := models.NewBatch(shape, 0, 2)
+	batch.SetReals(1, []float64{0.5, 2, -1, 0.25})
+	var array []byte
+	for _, x := range []float64{0, math.NaN(), math.NaN(), 1, 0.5, 2, 1, -1, 0.25} {
+		array = binary.LittleEndian.AppendUint64(array, math.Float64bits(x)&^1) // Go's NaN has its last bit set.
+	}
+	for name, want := range map[string]string{
+		"jsonl": `{"index":0,"steps":0,"state":[],"stats":{}}` + "\n" + `{"index":1,"steps":0,"state":[[0.5,2],[-1,0.25]],"stats":{}}` + "\n",
+		"csv":   "index,steps,x,y\n0,0,,\n1,0,0.5,2\n1,0,-1,0.25\n",
+		"npy":   npy("{'descr': '<f8', 'fortran_order': False, 'shape': (3, 3), }", string(array)),
+	} {
+		format, _ := Find("format", name)
+		path := filepath.Join(t.TempDir(), "out")
+		file, err := Create(path)
+		var stream bytes.Buffer
+		for _, sink := range []client.Sink{format.New(file), format.New(&stream)} {
+			err = errors.Join(err, sink.Begin(client.Header{Shape: shape, Count: 2}), sink.Write(batch.Slice(0, 1)), sink.Write(batch.Slice(1, 2)))
+		}
+		err = errors.Join(err, file.Commit())
+		if written, _ := os.ReadFile(path); err != nil || string(written) != want || stream.String() != want {
+			t.Errorf("%s: got %q and %q, %v", name, written, &stream, err)
+		}
+	}
 }

@@ -32,7 +32,7 @@ func newNetwork(ctx context.Context, s *System, o *orientation) *network {
 		start, base, size := len(n.links), s.Bias[v], math.Abs(s.Bias[v])
 		neighbours, weights := s.Graph.Of(v)
 		for j, u := range neighbours {
-			set, unset := s.Scale*weights[j], s.Scale*weights[j]*float64(s.Low)
+			set, unset := float64(s.Scale*weights[j]), float64(s.Scale*weights[j]*float64(s.Low))
 			base, size = base+min(set, unset), size+math.Abs(set-unset)
 			n.links = append(n.links, bitslice.NewLink(int(u), s.negative(weights[j])))
 			n.weights = append(n.weights, float32(math.Abs(set-unset)*math.Log2E))

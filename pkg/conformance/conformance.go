@@ -82,7 +82,8 @@ func RunRule[S, U any](t *testing.T, rule sampler.Rule[S, U], law Law, state fun
 	Run(t, models.Registry{model}, models.Request{Model: model.Name}, law)
 }
 
-// Observe draws a request's samples in this process. The request needs a seed.
+// Observe draws a request's samples in this process. The request needs a seed. A
+// point pattern's state is its number of points.
 func Observe(ctx context.Context, registry models.Registry, request models.Request) ([]Observation, models.Plan, error) {
 	batch, shape, plan, err := registry.Sample(ctx, request)
 	if err != nil {
@@ -90,6 +91,10 @@ func Observe(ctx context.Context, registry models.Registry, request models.Reque
 	}
 	observations, keys := make([]Observation, batch.Len()), map[string]string{}
 	for i := range observations {
+		if shape.Coordinates != nil {
+			observations[i] = Observation{Key(len(batch.Row(i)) / 8 / len(shape.Coordinates)), batch.Steps[i]}
+			continue
+		}
 		key, known := keys[string(batch.Row(i))]
 		if !known {
 			key = Key(shape.Unpack(nil, batch.Row(i))...)

@@ -63,5 +63,6 @@ func (m Moments) Interval(level float64) (low, high float64) {
 	}
 	// Past a million degrees of freedom the quantile changes only in its seventh digit.
 	t := distuv.StudentsT{Sigma: 1, Nu: float64(min(m.Count-1, 1e6))}.Quantile((1 + level) / 2)
-	return m.Mean - t*m.StdErr(), m.Mean + t*m.StdErr()
+	reach := float64(t * m.StdErr())
+	return m.Mean - reach, m.Mean + reach
 }

@@ -97,6 +97,14 @@ func FuzzRequest(f *testing.F) {
 	for text := range badRequests {
 		f.Add(text)
 	}
+	for model, params := range map[string]string{
+		"chain": `"matrix": [[0.5, 0.5], [1, 0]]`, "domino": `"mask": ["##", "##"]`, "lozenge": `"box": [1, 2, 3]`,
+		"mrf": `"cardinalities": [2], "factors": [{"scope": [0], "table": [1, 2]}]`, "move-to-front": `"weights": [1, 2]`,
+		"tree": `"graph": {"nodes": 2, "edges": [[0, 1]], "directed": true}, "root": 1`, "ideal": `"graph": {"nodes": 2, "edges": [[0, 1]]}`,
+		"strauss": `"intensity": 1, "gamma": 0, "radius": 1, "window": [0, 0, 1, 2]`,
+	} {
+		f.Add(`{"model": "` + model + `", "n": 1, "params": {` + params + `}}`)
+	}
 	f.Add(withGraph(`"nodes": ["a", "b\"]"], "edges": [["a", 1, -2.5e-1]]`))
 	f.Fuzz(func(t *testing.T, text string) {
 		request, err := load(text)

@@ -100,7 +100,7 @@ func extrapolate(tail []uint64, lanes int) Tuning {
 func cheapest(waits []uint64) (best Tuning) {
 	for _, first := range waits {
 		if len(waits) < few {
-			first += first / 8
+			first += first / uint64(min(2+2*len(waits), 8))
 		}
 		var total uint64
 		for _, wait := range waits {

@@ -2,7 +2,10 @@
 package modeltest
 
 import (
+	"encoding/json"
 	"errors"
+	"iter"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -21,6 +24,8 @@ func Request(model models.Model, params string, n uint64) models.Request {
 type Case struct {
 	Params string
 	Law    conformance.Law
+	// Stats, if not nil, works out a state's statistics.
+	Stats func(state []int) []float64
 	// Algorithms, if not nil, are those that the instance must have.
 	Algorithms []string
 }
@@ -49,7 +54,14 @@ func Conform(t *testing.T, model models.Model, cases map[string]Case, more ...st
 				if err != nil || c.Algorithms != nil && !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(c.Algorithms))) {
 					t.Errorf("the algorithms are %q, want %q; %v", got, c.Algorithms, err)
 				}
-				conformance.Run(t, registry, Request(model, c.Params, 0), c.Law)
+				conformance.Run(t, registry, Request(model, c.Params, 20_000), c.Law)
+				batch, shape := Sample(t, model, requests[name])
+				for i := 0; i < batch.Len() && c.Stats != nil; i++ {
+					state := shape.Unpack(nil, batch.Row(i))
+					if want := c.Stats(state); !slices.EqualFunc(batch.Stats(i), want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
+						t.Fatalf("%v has the statistics %v, want %v", state, batch.Stats(i), want)
+					}
+				}
 			})
 		}
 	})
@@ -91,8 +103,35 @@ func Mean(t *testing.T, what string, want, precision float64, n int, observe fun
 	}
 }
 
+// A Graph is a test's own view of a graph. An edge is two nodes and a weight.
+type Graph struct {
+	Nodes    int          `json:"nodes"`
+	Edges    [][3]float64 `json:"edges"`
+	Directed bool         `json:"directed"`
+}
+
+// Param returns the graph as a param.
+func (g Graph) Param() string {
+	data, _ := json.Marshal(g) // Its numbers are finite.
+	return `"graph": ` + string(data)
+}
+
+// Colourings yields every way to give each node a value below k.
+func (g Graph) Colourings(k int) iter.Seq[[]int] { return Product(slices.Repeat([]int{k}, g.Nodes)...) }
+
+// House is a square with a roof.
+var House = Graph{Nodes: 5, Edges: [][3]float64{{0, 1, 1}, {1, 2, 1}, {2, 3, 1}, {3, 0, 1}, {2, 4, 1}, {3, 4, 1}}}
+
+// Sum returns the sum of a state's entries.
+func Sum(state []int) (sum float64) {
+	for _, x := range state {
+		sum += float64(x)
+	}
+	return sum
+}
+
 // Product yields every list whose entry i is below sizes[i]. It reuses the list.
-func Product(sizes ...int) func(yield func([]int) bool) {
+func Product(sizes ...int) iter.Seq[[]int] {
 	return func(yield func([]int) bool) {
 		for state := make([]int, len(sizes)); yield(state); {
 			i := len(state) - 1

@@ -14,6 +14,9 @@ func TestSeedsYieldWhatTheyAlwaysDid(t *testing.T) {
 		"folded":       lattice(false, 370, 371).with(0.15, "pm1", 0.1).request(2),
 		"random graph": randomInstance(rand.New(rand.NewPCG(1, 1)), 200).request(500),
 	}
+	for name, in := range clusterCases {
+		requests[name] = in.request(300)
+	}
 	for name, in := range cases {
 		requests[name] = in.request(3000)
 	}

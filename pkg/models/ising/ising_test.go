@@ -1,6 +1,7 @@
 package ising_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,13 +21,14 @@ var registry = models.Registry{ising.Model()}
 
 // An instance is a model written out edge by edge, apart from the product's graphs.
 type instance struct {
-	nodes  int
-	edges  [][3]float64
-	grid   string // if not empty, how the request gives the graph
-	beta   float64
-	field  []float64
-	coding string
-	scan   string
+	nodes    int
+	edges    [][3]float64
+	grid     string // if not empty, how the request gives the graph
+	beta     float64
+	field    []float64
+	coding   string
+	scan     string
+	dynamics string // heat-bath if empty
 }
 
 func lattice(periodic bool, sides ...int) instance {
@@ -67,6 +69,7 @@ func (in instance) request(n uint64) models.Request {
 	}
 	field, _ := json.Marshal(in.field)
 	params := fmt.Sprintf(`{"graph": %s, "beta": %v, "field": %s, "coding": %q`, graph, in.beta, field, in.coding)
+	params += `, "dynamics": "` + cmp.Or(in.dynamics, "heat-bath") + `"`
 	if in.scan != "" {
 		params += `, "scan": "` + in.scan + `"`
 	}

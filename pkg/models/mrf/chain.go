@@ -22,14 +22,22 @@ func (x values) greatest(v int) int { return bits.Len64(x[v]) - 1 }
 // uniform, and a set's ends are the bottom and top trajectories.
 //
 // Any other holds a race: each value's log-weight gets Gumbel noise, and the
-// highest wins. A value stays in the set unless some other beats it in every
-// state of the bound, which is judged factor by factor.
+// highest wins. A value's rivals are those that beat it in every state of the
+// bound that does not forbid them, which is judged factor by factor. It stays in
+// the set only if the factors could forbid all its rivals at once.
 type chain struct {
 	*field
 	monotone bool
 
 	noise, logs [maxValues]float64
 	lead, worst []float64 // of value j over value k, at j*size+k
+	vetoes      []veto    // by factor
+}
+
+// A veto is the values that a factor may forbid, and the most that it can at once.
+type veto struct {
+	values uint64
+	most   int
 }
 
 func (c *chain) Layout() sampler.Layout {
@@ -129,7 +137,9 @@ func (c *chain) race(v int, b values) (possible uint64) {
 	for i := range c.lead {
 		c.lead[i] = c.noise[i/size] - c.noise[i%size]
 	}
+	c.vetoes = c.vetoes[:0]
 	for _, g := range c.uses[v] {
+		c.vetoes = append(c.vetoes, veto{})
 		for i := range c.worst {
 			c.worst[i] = math.Inf(1)
 		}
@@ -139,10 +149,19 @@ func (c *chain) race(v int, b values) (possible uint64) {
 		}
 	}
 	slack := float64(-c.penalty * 1e-12) // more than rounding, so that the set errs by being large
-	possible = ^uint64(0) >> (64 - size)
-	for i, lead := range c.lead {
-		if lead > slack {
-			possible &^= 1 << (i % size)
+	for k := range size {
+		var rivals, vetoed uint64
+		for j := range size {
+			if j != k && c.lead[j*size+k] > slack {
+				rivals |= 1 << j
+			}
+		}
+		room := 0
+		for _, veto := range c.vetoes {
+			vetoed, room = vetoed|veto.values, room+min(veto.most, bits.OnesCount64(veto.values&rivals))
+		}
+		if rivals&^vetoed == 0 && bits.OnesCount64(rivals) <= room {
+			possible |= 1 << k
 		}
 	}
 	return possible
@@ -154,11 +173,19 @@ func (c *chain) findWorst(g use, b values, place, i int) {
 	switch place {
 	case len(g.scope):
 		size, stride := c.sizes[g.scope[g.place]], g.strides[g.place]
+		var forbidden uint64
 		for j := range size {
+			own := g.table[i+j*stride]
+			if math.IsInf(own, -1) {
+				forbidden |= 1 << j
+				continue
+			}
 			for k := range size {
-				c.worst[j*size+k] = min(c.worst[j*size+k], max(g.table[i+j*stride], c.penalty)-max(g.table[i+k*stride], c.penalty))
+				c.worst[j*size+k] = min(c.worst[j*size+k], own-max(g.table[i+k*stride], c.penalty))
 			}
 		}
+		last := &c.vetoes[len(c.vetoes)-1]
+		last.values, last.most = last.values|forbidden, max(last.most, bits.OnesCount64(forbidden))
 	case g.place:
 		c.findWorst(g, b, place+1, i)
 	default:

@@ -1,0 +1,86 @@
+package mrf_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/coalesce/coalesce/internal/testbed/modeltest"
+	"github.com/coalesce/coalesce/pkg/conformance"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/mrf"
+)
+
+type factor struct {
+	Scope []int     `json:"scope"`
+	Table []float64 `json:"table"`
+}
+
+func on(scope ...int) func(table ...float64) factor {
+	return func(table ...float64) factor { return factor{append([]int{}, scope...), table} }
+}
+
+func enumerated(sizes []int, factors ...factor) modeltest.Case {
+	weight := func(state []int) float64 {
+		product := 1.0
+		for _, f := range factors {
+			i := 0
+			for _, v := range f.Scope {
+				i = i*sizes[v] + state[v]
+			}
+			product *= f.Table[i]
+		}
+		return product
+	}
+	law := conformance.Law{}
+	for state := range modeltest.Product(sizes...) {
+		law.Add(weight(state), state...)
+	}
+	cardinalities, _ := json.Marshal(sizes)
+	list, _ := json.Marshal(append([]factor{}, factors...))
+	return modeltest.Case{
+		Params: fmt.Sprintf(`"cardinalities": %s, "factors": %s`, cardinalities, list), Law: law,
+		Stats: func(state []int) []float64 { return []float64{math.Log(weight(state))} },
+	}
+}
+
+func TestConformance(t *testing.T) {
+	near := []float64{4, 2, 0.5, 2, 4, 2, 0.5, 2, 4}
+	differ := []float64{0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0}
+	// Each name ends in the chain that the plan must show.
+	cases := map[string]modeltest.Case{
+		"pairs: bounding chain":       enumerated([]int{2, 3, 2}, on(0, 1)(1, 2, 3, 2, 1, 1), on(2, 1)(3, 1, 2, 1, 1, 2)),
+		"a triple: bounding chain":    enumerated([]int{2, 2, 3, 1}, on(2, 0, 1)(1, 3, 2, 1, 4, 1, 1, 2, 1, 1, 3, 1), on(2, 3)(1, 2, 3), on()(7)),
+		"colourings: bounding chain":  enumerated([]int{4, 4, 4}, on(0, 1)(differ...), on(1, 2)(differ...), on(0)(0, 1, 2, 3)),
+		"attractive: monotone":        enumerated([]int{3, 3, 3}, on(0, 1)(near...), on(1, 2)(near...), on(2, 0)(near...), on(1)(3, 1, 2)),
+		"no factor: monotone":         enumerated([]int{64}),
+		"binary: monotone, weighted":  enumerated([]int{2, 2, 2}, on(1, 0)(3, 1, 2, 4), on(1, 2)(1, 5, 2, 1), on(2)(1, 0.3)),
+		"binary, a 0: bounding chain": enumerated([]int{2, 2, 2}, on(0, 1)(1, 1, 1, 0), on(1, 2)(1, 2, 1, 0)),
+	}
+	for name, c := range cases {
+		_, _, plan, err := models.Registry{mrf.Model()}.Sample(t.Context(), modeltest.Request(mrf.Model(), c.Params, 1))
+		if _, want, _ := strings.Cut(name, ": "); err != nil || plan.Chain != "heat bath, "+want {
+			t.Errorf("%s: the chain is %q; %v", name, plan.Chain, err)
+		}
+	}
+	modeltest.Conform(t, mrf.Model(), cases)
+}
+
+func TestBadFactors(t *testing.T) {
+	params := func(factors ...factor) string {
+		list, _ := json.Marshal(factors)
+		return `"cardinalities": [2, 2], "factors": ` + string(list)
+	}
+	modeltest.Refuses(t, mrf.Model(), map[string]string{
+		params(on(0, 1)(1, 2, 3)):              "params.factors[0].table: has 3 entries, and its scope has 4",
+		params(on(0, 0)(1, 2, 3, 4)):           "variable 0 twice",
+		params(on(2)(1, 2)):                    "scope[0]: 2 is not a whole number from 0 to 1",
+		params(on(0)(1, -2)):                   "negative entry",
+		params(on(0)(0, 0)):                    "all zero",
+		params(on(0)(0, 1), on(0)(1, 0)):       "forbid every state",
+		`"cardinalities": [65], "factors": []`: "from 1 to 64",
+		`"cardinalities": [], "factors": []`:   "is not a list of 1",
+	})
+}
