@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http"
 	"os"
 	"path/filepath"
 	"syscall"
@@ -24,6 +26,10 @@ type destination struct {
 	quiet, warned    bool
 	format           output.Format
 	header           client.Header // of what was written
+
+	resume   bool
+	progress *checkpoint // nil if none is kept
+	snapshot func() (json.RawMessage, error)
 }
 
 func newDestination(flags *pflag.FlagSet) *destination {
@@ -31,12 +37,15 @@ func newDestination(flags *pflag.FlagSet) *destination {
 	flags.StringVarP(&d.path, "output", "o", "", "the `FILE` to write: .jsonl, .csv or .npy, or - for standard output (default: only the summary)")
 	flags.StringVar(&d.formatName, "format", "", "the `FORMAT`, if the file's ending does not say it")
 	flags.BoolVarP(&d.quiet, "quiet", "q", false, "show neither progress nor the summary")
+	flags.BoolVar(&d.resume, "resume", false, "go on with the output that the same command left unfinished")
 	return d
 }
 
 // check finds what is wrong with the destination before any work is done.
 func (d *destination) check() (err error) {
 	switch {
+	case d.resume && (d.path == "" || d.path == "-"):
+		return &models.InputError{Place: "--resume", Cause: "there is no file to go on with", Hint: "give the same -o FILE as before"}
 	case d.path == "" && d.formatName != "":
 		return &models.InputError{Place: "--format", Cause: "there is no output", Hint: "add -o FILE, or -o - for standard output"}
 	case d.path == "":
@@ -85,26 +94,19 @@ func (d *destination) follow(ctx context.Context, s service, status client.Statu
 	return status.Err()
 }
 
-// headed is a sink that notes its header.
-type headed struct {
-	client.Sink
-	header *client.Header
-}
-
-func (h headed) Begin(header client.Header) error {
-	*h.header = header
-	return h.Sink.Begin(header)
-}
-
 func (d *destination) write(ctx context.Context, s service, status client.Status, selection client.Selection) error {
-	file, err := output.Create(d.path)
+	sink, err := d.open(status, &selection)
 	if err != nil {
 		return err
 	}
-	defer file.Abandon()
-	if err := s.Samples(ctx, status.ID, selection, headed{d.format.New(file), &d.header}); err != nil {
+	file := sink.file
+	if err := s.Samples(ctx, status.ID, selection, sink); err != nil {
+		// Only a run that was stopped from outside is worth going on with.
+		refusal, refused := errors.AsType[*client.Error](err)
+		sink.stop(ctx.Err() != nil || refused && refusal.Status == http.StatusServiceUnavailable)
 		return err
 	}
+	defer sink.stop(false)
 	// A partial file is never without its mark, nor is a mark left on a whole one.
 	mark := d.path + ".partial"
 	if d.header.Partial {
@@ -135,8 +137,4 @@ func explain(err error) error {
 		return cli.Hinted(err, "check that the directory can be written to")
 	}
 	return err
-}
-
-func interrupted(status client.Status) error {
-	return cli.Hinted(errors.New("interrupted"), fmt.Sprintf("--seed %d gives the same samples again", status.Seed))
 }

@@ -40,7 +40,7 @@ COALESCE_SIMD=off|avx2|avx512 caps the kernels used, and changes no sample.`,
 	}
 	root.AddCommand(
 		sampleCommand(requestable), submitCommand(requestable), statusCommand(), fetchCommand(),
-		cancelCommand(), deleteCommand(), listCommand(), modelsCommand(registry), versionCommand(registry),
+		extendCommand(), cancelCommand(), deleteCommand(), listCommand(), modelsCommand(registry), versionCommand(registry),
 	)
 	os.Exit(cli.Run(root))
 }

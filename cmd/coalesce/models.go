@@ -13,11 +13,11 @@ import (
 
 func modelsCommand(registry models.Registry) *cobra.Command {
 	command := &cobra.Command{Use: "models [MODEL]", Short: "List the models, or describe one", Args: cli.Args(0, 1, "")}
-	server := command.Flags().String("server", "", "the `URL` of a coordinator to ask (default: this program's models)")
+	server := newServer(command.Flags(), "", "the `URL` of a coordinator to ask (default: this program's models)")
 	asJSON := command.Flags().Bool("json", false, "print the descriptions as JSON")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if *server != "" {
-			c, err := client.New(*server)
+		if server.url != "" {
+			c, err := server.connect()
 			if err != nil {
 				return err
 			}

@@ -7,52 +7,20 @@ import (
 	"fmt"
 	"os"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/coalesce/coalesce/internal/cli"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
-const defaultServer = "http://127.0.0.1:8080"
-
-// withRemoteModel adds to the registry the models that only a cluster has, if the
-// arguments name one, so that their params can be flags. Any failure is left for
-// the command to meet and report.
-func withRemoteModel(registry models.Registry, args []string) models.Registry {
-	if len(args) < 2 || args[0] != "sample" && args[0] != "submit" || strings.HasPrefix(args[1], "-") {
-		return registry
-	}
-	early := pflag.NewFlagSet("", pflag.ContinueOnError)
-	early.ParseErrorsAllowlist.UnknownFlags, early.Usage = true, func() {}
-	server := early.String("server", os.Getenv("COALESCE_SERVER"), "")
-	if _ = early.Parse(args); *server == "" && args[0] == "submit" {
-		*server = defaultServer
-	}
-	c, err := client.New(*server)
-	if _, unknown := registry.Find(args[1]); unknown == nil || err != nil {
-		return registry
-	}
-	defer c.Close()
-	offered, _ := c.Models(context.Background())
-	if model, err := offered.Find(args[1]); err == nil {
-		model.Load = func(map[string]models.Value) (models.Instance, error) {
-			return models.Instance{}, errors.ErrUnsupported
-		}
-		return append(models.Registry{model}, registry...)
-	}
-	return registry
-}
-
 // remote makes a command run against a coordinator.
 func remote(command *cobra.Command, run func(ctx context.Context, c *client.Client, args []string) error) *cobra.Command {
-	server := command.Flags().String("server", defaultServer, "the coordinator's `URL`")
+	server := newServer(command.Flags(), defaultServer, "the coordinator's `URL`")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		c, err := client.New(*server)
+		c, err := server.connect()
 		if err != nil {
 			return err
 		}
@@ -148,16 +116,36 @@ func fetchCommand() *cobra.Command {
 			return err
 		}
 		status, err := c.Status(ctx, args[0])
+		if err == nil && !selection.Partial {
+			err = out.keepProgress(fmt.Sprint(status.ID, status.N, selection.From), nil)
+		}
 		if err == nil {
 			err = out.follow(ctx, c, status, selection)
 		}
 		if err != nil && ctx.Err() != nil {
-			return cli.Hinted(errors.New("interrupted"), "the request goes on; fetch it again, or cancel it")
+			return cli.Hinted(errors.New("interrupted"), "the request goes on; fetch it with --resume, or cancel it")
 		}
 		if err != nil {
 			return err
 		}
 		return out.summarise(ctx, c, status.ID, 0)
+	})
+}
+
+func extendCommand() *cobra.Command {
+	command := onRequest("extend", "Raise the n of a request that is done")
+	command.Example = "  coalesce extend $id -n 1e6"
+	total := command.Flags().StringP("n", "n", "", "the new number `N` of samples in all")
+	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
+		value, err := models.ParseValue("-n", number(*total))
+		if err != nil {
+			return err
+		}
+		n, err := value.Uint(1, models.MaxSamples)
+		if err == nil {
+			_, err = c.Extend(ctx, args[0], n)
+		}
+		return err
 	})
 }
 

@@ -41,6 +41,7 @@ var settings = []setting{
 	{"schedule_gamma", "", "the gamma schedule's `SHARE`, between 0 and 1 (default 0.5)", true},
 	{"tour_length", "", "run the chain on from each exact draw, in tours of `L` samples", true},
 	{"thin", "", "the transitions `K` between the samples of a tour (default 1)", true},
+	{"priority", "", "the `PRIORITY` on a cluster, from -9 to 9; higher goes first", true},
 	{"max_steps", "", "fail if a sample needs more than `STEPS` (default: at least 2^20 transitions)", true},
 }
 

@@ -33,13 +33,16 @@ func reply[T any](body T, err error) (*answer[T], error) {
 	return &answer[T]{body}, nil
 }
 
-// Handler returns the routes of a coordinator.
-func Handler(c *coordinator.Coordinator, version string) http.Handler {
+// Handler returns the routes of a coordinator. If token is not empty, callers
+// must bear it.
+func Handler(c *coordinator.Coordinator, version, token string) http.Handler {
 	useProblems()
 	mux := http.NewServeMux()
 	config := huma.DefaultConfig("Coalesce", version)
 	config.Info.Description = "Independent draws from exactly the law asked for."
 	config.CreateHooks, config.DocsPath = nil, "" // no $schema links in answers, and no page that loads outside scripts
+	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+	config.Security = []map[string][]string{{}, {"token": {}}}
 	api := humago.New(mux, config)
 	route := func(method, path, id, summary string) huma.Operation {
 		return huma.Operation{Method: method, Path: path, OperationID: id, Summary: summary}
@@ -63,6 +66,16 @@ func Handler(c *coordinator.Coordinator, version string) http.Handler {
 	huma.Register(api, route(http.MethodPost, "/v1/requests/{id}/cancel", "cancel", "Stop a request"),
 		func(ctx context.Context, in *byID) (*answer[client.Status], error) {
 			return reply(c.Cancel(ctx, in.ID))
+		})
+	type extension struct {
+		ID   string `path:"id" doc:"The request's id."`
+		Body struct {
+			N uint64 `json:"n" doc:"The new number of samples in all."`
+		}
+	}
+	huma.Register(api, route(http.MethodPost, "/v1/requests/{id}/extend", "extend", "Raise the n of a request that is done"),
+		func(ctx context.Context, in *extension) (*answer[client.Status], error) {
+			return reply(c.Extend(ctx, in.ID, in.Body.N))
 		})
 	huma.Register(api, route(http.MethodDelete, "/v1/requests/{id}", "delete", "Stop a request and remove it"),
 		func(ctx context.Context, in *byID) (*struct{}, error) { return nil, refusal(c.Delete(ctx, in.ID)) })
@@ -90,7 +103,7 @@ func Handler(c *coordinator.Coordinator, version string) http.Handler {
 			return reply(health{"ok"}, nil)
 		})
 	mux.Handle("GET /metrics", promhttp.HandlerFor(c.Metrics(), promhttp.HandlerOpts{}))
-	return http.NewCrossOriginProtection().Handler(mux)
+	return guard(mux, token, c.Admit)
 }
 
 // A submission reads its own body, so that its errors are those of the command line.

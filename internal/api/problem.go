@@ -1,6 +1,8 @@
 package api
 
 import (
+	"encoding/json"
+	"net/http"
 	"sync"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -20,6 +22,14 @@ func refusal(err error) error {
 		return nil
 	}
 	return (*problem)(client.NewError(err))
+}
+
+// refuse answers outside huma.
+func refuse(w http.ResponseWriter, err error) {
+	p := client.NewError(err)
+	w.Header().Set("Content-Type", "application/problem+json")
+	w.WriteHeader(p.Status)
+	_ = json.NewEncoder(w).Encode(p) // The client may be gone.
 }
 
 // useProblems gives huma's own errors the same form.

@@ -2,7 +2,6 @@ package api
 
 import (
 	"context"
-	"encoding/json"
 	"net/http"
 	"strconv"
 
@@ -48,10 +47,7 @@ func registerSamples(api huma.API, c *coordinator.Coordinator, op huma.Operation
 				panic(http.ErrAbortHandler) // A clean end would pass for a whole file.
 			}
 			if err != nil {
-				p := client.NewError(err)
-				w.Header().Set("Content-Type", "application/problem+json")
-				w.WriteHeader(p.Status)
-				_ = json.NewEncoder(w).Encode(p) // The client may be gone.
+				refuse(w, err)
 			}
 		}}, nil
 	})

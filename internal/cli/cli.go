@@ -37,7 +37,7 @@ func Run(root *cobra.Command) int {
 	defer runtime.KeepAlive(make([]byte, 16<<20))
 
 	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, Version()
-	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) }
+	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error { return ReadEnvironment(command.Flags()) }
 	root.SetFlagErrorFunc(flagError)
 	err := root.ExecuteContext(ctx)
 	if err == nil {

@@ -16,9 +16,9 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
-// readEnvironment gives each flag that was not used the value of its variable:
+// ReadEnvironment gives each flag that was not used the value of its variable:
 // COALESCE_JOB_TIMEOUT for --job-timeout.
-func readEnvironment(flags *pflag.FlagSet) (problem error) {
+func ReadEnvironment(flags *pflag.FlagSet) (problem error) {
 	if _, err := simd.Limit(); err != nil {
 		return &models.InputError{Place: simd.Variable, Cause: err.Error(), Hint: "leave it unset to use the fastest kernels"}
 	}

@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"maps"
 	"sync"
 	"time"
 
@@ -19,8 +20,12 @@ import (
 	"github.com/coalesce/coalesce/pkg/store"
 )
 
-// DefaultJobTimeout is the time given to the first attempt at a job.
-const DefaultJobTimeout = time.Minute
+// Defaults of a [Policy].
+const (
+	DefaultJobTimeout = time.Minute
+	DefaultRetention  = 7 * 24 * time.Hour
+	DefaultMaxOpen    = 10_000
+)
 
 // Config says what a coordinator serves, and from where.
 type Config struct {
@@ -28,8 +33,17 @@ type Config struct {
 	Queue  *queue.Queue
 	Store  store.Store
 	Log    *slog.Logger
-	// JobTimeout defaults to DefaultJobTimeout.
+	Policy
+}
+
+// A Policy is what an operator chooses.
+type Policy struct {
+	// JobTimeout is the time given to the first attempt at a job.
 	JobTimeout time.Duration
+	// Retention is how long a request is kept after it ends. Zero is for ever.
+	Retention time.Duration
+	// MaxOpen is the most requests that may be unfinished.
+	MaxOpen int
 }
 
 // A Coordinator is safe for concurrent use.
@@ -37,6 +51,7 @@ type Coordinator struct {
 	Config
 	metrics metrics
 	roster  roster
+	demand  demand
 
 	ctx  context.Context // of the supervisors
 	stop func()
@@ -44,13 +59,16 @@ type Coordinator struct {
 
 	mu          sync.Mutex
 	supervisors map[string]*supervisor
+	resting     map[string]time.Time // when to look again at requests without work
 }
 
 // Start returns a running coordinator, which takes up the store's unfinished
 // requests.
 func Start(config Config) (*Coordinator, error) {
 	config.JobTimeout = cmp.Or(config.JobTimeout, DefaultJobTimeout)
-	c := &Coordinator{Config: config, metrics: newMetrics(), supervisors: map[string]*supervisor{}}
+	config.MaxOpen = cmp.Or(config.MaxOpen, DefaultMaxOpen)
+	c := &Coordinator{Config: config, supervisors: map[string]*supervisor{}, resting: map[string]time.Time{}}
+	c.metrics = newMetrics(c)
 	stopListening, err := c.Queue.Listen(c.wake)
 	if err != nil {
 		return nil, err
@@ -80,19 +98,20 @@ func (c *Coordinator) Ready(ctx context.Context) error {
 	return errors.Join(c.Store.Ping(ctx), c.Queue.Ping(ctx))
 }
 
-// adopt finds requests that were submitted before this coordinator, or to another.
+// adopt finds requests that were submitted before this coordinator or to another,
+// and those that are due another look.
 func (c *Coordinator) adopt() {
 	const every = 2 * time.Second
-	for {
+	for failing := false; ; {
 		ids, err := c.Store.IDs(c.ctx)
-		if err != nil && c.ctx.Err() == nil {
+		if err != nil && !failing && c.ctx.Err() == nil {
 			c.Log.Warn("cannot list the requests; retrying", "error", err)
 		}
-		if err == nil {
-			c.keepOnly(ids)
+		if failing = err != nil; !failing {
+			c.forget(ids)
 		}
 		for _, id := range ids {
-			c.supervise(id)
+			c.supervise(id, false)
 		}
 		select {
 		case <-c.ctx.Done():
@@ -102,39 +121,37 @@ func (c *Coordinator) adopt() {
 	}
 }
 
-// supervise starts a request's supervisor, unless it has or had one.
-func (c *Coordinator) supervise(id string) {
+// supervise starts a request's supervisor, unless it has one. A request that was
+// found to have no work is left for a while, unless it is known to have some now.
+func (c *Coordinator) supervise(id string, hasWork bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if _, known := c.supervisors[id]; known || c.ctx.Err() != nil {
+	if c.supervisors[id] != nil || !hasWork && time.Now().Before(c.resting[id]) || c.ctx.Err() != nil {
 		return
 	}
 	s := newSupervisor(c, id)
-	c.supervisors[id] = s
+	if c.supervisors[id] = s; hasWork {
+		c.demand.set(id, load{open: true})
+	}
 	c.wg.Go(func() {
-		exists := s.run(c.ctx)
+		rest := s.run(c.ctx)
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		// A nil entry saves reading an ended request again and again.
-		if c.supervisors[id] = nil; !exists {
-			delete(c.supervisors, id)
-		}
+		delete(c.supervisors, id)
+		c.demand.set(id, load{})
+		c.resting[id] = time.Now().Add(rest)
 	})
 }
 
-// keepOnly forgets ended requests that have been deleted.
-func (c *Coordinator) keepOnly(ids []string) {
+// forget drops what it knows of requests that have been deleted.
+func (c *Coordinator) forget(ids []string) {
 	listed := make(map[string]bool, len(ids))
 	for _, id := range ids {
 		listed[id] = true
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for id, s := range c.supervisors {
-		if s == nil && !listed[id] {
-			delete(c.supervisors, id)
-		}
-	}
+	maps.DeleteFunc(c.resting, func(id string, _ time.Time) bool { return !listed[id] })
 }
 
 func (c *Coordinator) supervisor(id string) *supervisor {
@@ -151,15 +168,4 @@ func (c *Coordinator) wake(id string) {
 		default:
 		}
 	}
-}
-
-// revive supervises a request that may have been taken for ended: a deleted one
-// whose id is used again, or one whose end the store has lost.
-func (c *Coordinator) revive(id string) {
-	c.mu.Lock()
-	if c.supervisors[id] == nil {
-		delete(c.supervisors, id)
-	}
-	c.mu.Unlock()
-	c.supervise(id)
 }

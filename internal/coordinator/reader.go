@@ -65,17 +65,20 @@ func (r *reader) seek(ctx context.Context, index uint64) (err error) {
 	return err
 }
 
-// batch returns the current job's samples.
-func (r *reader) batch(ctx context.Context) (*models.Batch, error) {
-	const tries = 4 // Another reader may free them again.
-	first, end := r.page.Before(r.job), r.page.Before(r.job+1)
+// batch returns the samples of the job that has sample index.
+func (r *reader) batch(ctx context.Context, index uint64) (*models.Batch, error) {
+	const tries = 6 // Another reader may free them again, or the store lose them.
 	for try := 1; ; try++ {
+		if err := r.seek(ctx, index); err != nil {
+			return nil, err
+		}
+		first, end := r.page.Before(r.job), r.page.Before(r.job+1)
 		data, err := r.Store.Blob(ctx, r.page.ID, ledger.SamplesBlob(r.job))
 		if err != nil {
 			return nil, storeError(err)
 		}
 		batch, err := models.DecodeBatch(r.shape, data)
-		if err == nil && batch.First == first && uint64(batch.Len()) == end-first {
+		if err == nil && batch.First == first && uint64(batch.Len()) >= end-first { // It is longer if n has been raised.
 			return batch, nil
 		}
 		if err == nil {
@@ -94,6 +97,9 @@ func (r *reader) batch(ctx context.Context) (*models.Batch, error) {
 func (r *reader) redo(ctx context.Context, absent bool) error {
 	const ahead = 16
 	err := r.await(ctx, func() (bool, error) {
+		if r.job >= r.page.Folded { // The store has gone back in time, and will come to it again.
+			return true, nil
+		}
 		freed := absent && r.job < r.page.Released
 		wanted := []int64{r.job}
 		for next := max(r.job+1, r.asked); freed && next < min(r.job+ahead, r.page.Released); next++ {
@@ -128,7 +134,7 @@ func (r *reader) redo(ctx context.Context, absent bool) error {
 		if job != nil && job.Status == ledger.Failed {
 			return true, job.Error
 		}
-		return job == nil, nil
+		return job == nil || r.job >= r.page.Folded, nil
 	})
 }
 

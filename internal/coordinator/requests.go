@@ -1,7 +1,6 @@
 package coordinator
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -10,10 +9,13 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/propagation"
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/coalesce/coalesce/internal/ledger"
 	"github.com/coalesce/coalesce/pkg/client"
@@ -23,9 +25,31 @@ import (
 // keySpace turns idempotency keys into request ids.
 var keySpace = uuid.MustParse("6f1d6c0e-52a4-4d0b-9a55-c0a1e5ce0001")
 
+func idFor(key string) string {
+	if key == "" {
+		return uuid.NewString()
+	}
+	return uuid.NewSHA1(keySpace, []byte(key)).String()
+}
+
+// Admit refuses a submission while too many requests are open, unless it repeats one.
+func (c *Coordinator) Admit(key string) error {
+	if c.demand.totals().open < c.MaxOpen || c.supervisor(idFor(key)) != nil {
+		return nil
+	}
+	return &client.Error{
+		Status: http.StatusTooManyRequests, Detail: fmt.Sprintf("the limit of %d open requests is reached", c.MaxOpen),
+		Hint: "wait for some to finish, cancel some, or raise the coordinator's --max-open",
+	}
+}
+
 // Submit checks a request and starts it. A key, if not empty, makes a repeated
 // submission return the first.
 func (c *Coordinator) Submit(ctx context.Context, request models.Request, key string) (client.Status, error) {
+	ctx, span := otel.Tracer("coalesce").Start(ctx, "submit", trace.WithSpanKind(trace.SpanKindServer))
+	defer span.End()
+	carrier := propagation.MapCarrier{}
+	propagation.TraceContext{}.Inject(ctx, carrier)
 	outline, shape, err := c.check(ctx, request)
 	if err != nil {
 		return client.Status{}, err
@@ -40,15 +64,13 @@ func (c *Coordinator) Submit(ctx context.Context, request models.Request, key st
 	if request.Seed == nil {
 		request.Seed = new(rand.Uint64N(1 << 53)) // Tools that read JSON as doubles keep these.
 	}
-	id, fingerprint := uuid.NewString(), sha256.Sum256(submitted)
-	if key != "" {
-		id = uuid.NewSHA1(keySpace, []byte(key)).String()
-	}
+	id, fingerprint := idFor(key), sha256.Sum256(submitted)
+	span.SetAttributes(attribute.String("coalesce.request", id))
 	record := ledger.Record{
 		Model: request.Model, N: request.N, Seed: *request.Seed, Outline: outline,
 		StatsOnly: request.StatsOnly, Drained: request.Drain && !request.StatsOnly,
 		Fingerprint: hex.EncodeToString(fingerprint[:]), Created: time.Now().UTC(),
-		State: client.Queued, Timeout: c.JobTimeout,
+		State: client.Queued, Timeout: c.JobTimeout, Priority: request.Priority, Trace: carrier["traceparent"],
 	}
 	created, err := ledger.Create(ctx, c.Store, id, record, request, shape)
 	if err != nil {
@@ -57,7 +79,7 @@ func (c *Coordinator) Submit(ctx context.Context, request models.Request, key st
 	page := &ledger.Page{ID: id, Record: record}
 	if created {
 		c.Log.Info("request submitted", "request", id, "model", request.Model, "n", request.N)
-		c.revive(id)
+		c.supervise(id, true)
 	} else if page, err = c.read(ctx, id); err != nil {
 		return client.Status{}, err
 	} else if page.Fingerprint != record.Fingerprint {
@@ -94,94 +116,9 @@ func (c *Coordinator) read(ctx context.Context, id string) (*ledger.Page, error)
 		return nil, storeError(err)
 	}
 	if page.Open() {
-		c.revive(page.ID)
+		c.supervise(page.ID, true)
 	}
 	return page, nil
-}
-
-// Status describes a request.
-func (c *Coordinator) Status(ctx context.Context, id string) (client.Status, error) {
-	page, err := c.read(ctx, id)
-	if err != nil {
-		return client.Status{}, err
-	}
-	return c.describe(page), nil
-}
-
-// describe also says if no worker can serve the request.
-func (c *Coordinator) describe(page *ledger.Page) client.Status {
-	status := describe(page)
-	status.Warning = cmp.Or(status.Warning, c.roster.shortage(page))
-	return status
-}
-
-func describe(page *ledger.Page) client.Status {
-	status := client.Status{
-		ID: page.ID, State: page.State, Model: page.Model, N: page.N, Seed: page.Seed,
-		Completed: page.Before(page.Folded), Available: page.Before(page.Folded),
-		Plan: page.Plan, Error: page.Error, Created: page.Created, Ended: page.Ended,
-	}
-	if page.Outline != nil {
-		status.Notes = page.Outline.Warnings
-	}
-	for _, count := range page.Reissued {
-		status.Reissued += count
-	}
-	var longest uint64
-	for number, job := range page.Jobs {
-		if job.Summary != nil && number >= page.Folded {
-			status.Completed += job.Summary.Steps.Count
-		}
-		if job.Stalled > longest {
-			longest = job.Stalled
-			status.Warning = fmt.Sprintf("no coalescence yet after %.3g steps; the request fails if a sample needs more than %.3g",
-				float64(job.Stalled), float64(job.Limit))
-		}
-	}
-	return status
-}
-
-// List describes every request, the newest first.
-func (c *Coordinator) List(ctx context.Context) ([]client.Status, error) {
-	ids, err := c.Store.IDs(ctx)
-	if err != nil {
-		return nil, storeError(err)
-	}
-	list := make([]client.Status, 0, len(ids))
-	for _, id := range ids {
-		page, err := ledger.Read(ctx, c.Store, id)
-		if errors.Is(err, ledger.ErrNotFound) {
-			continue
-		}
-		if err != nil {
-			return nil, storeError(err)
-		}
-		list = append(list, c.describe(page))
-	}
-	slices.SortFunc(list, func(a, b client.Status) int { return b.Created.Compare(a.Created) })
-	return list, nil
-}
-
-// Estimates returns the means of a request's statistics, over its unbroken prefix.
-func (c *Coordinator) Estimates(ctx context.Context, id string) (client.Estimates, error) {
-	page, err := c.read(ctx, id)
-	if err != nil {
-		return client.Estimates{}, err
-	}
-	estimates := client.Estimates{
-		N: page.Steps.Count, Provisional: page.State != client.Done, Level: 0.95,
-		MeanSteps: page.Steps.Mean, Stats: []client.Estimate{},
-	}
-	for i, m := range page.Moments {
-		estimates.Observations = m.Count
-		e := client.Estimate{Name: page.Outline.Stats[i], Mean: m.Mean}
-		if m.Count > 1 {
-			low, high := m.Interval(estimates.Level)
-			e.Variance, e.StdErr, e.Low, e.High = new(m.Variance()), new(m.StdErr()), &low, &high
-		}
-		estimates.Stats = append(estimates.Stats, e)
-	}
-	return estimates, nil
 }
 
 // Cancel stops a request. One that has ended stays as it is.
@@ -217,4 +154,41 @@ func (c *Coordinator) Delete(ctx context.Context, id string) error {
 	c.Log.Info("request deleted", "request", page.ID)
 	c.wake(page.ID)
 	return nil
+}
+
+// Extend raises the n of a request that is done. The samples that it has stay as
+// they are, and the new ones are those that the larger n would have given at first.
+func (c *Coordinator) Extend(ctx context.Context, id string, n uint64) (client.Status, error) {
+	for {
+		page, err := c.read(ctx, id)
+		switch {
+		case err != nil:
+			return client.Status{}, err
+		case n == page.N: // Perhaps this call is a repeat.
+			return describe(page), nil
+		case n < page.N || n > models.MaxSamples:
+			return client.Status{}, &models.InputError{
+				Place: "n", Cause: fmt.Sprintf("%d is not from the request's %d to %d", n, page.N, models.MaxSamples), Hint: "give the new total",
+			}
+		case page.State != client.Done:
+			return client.Status{}, &client.Error{
+				Status: http.StatusConflict, Detail: fmt.Sprintf("the request is %s, and not done", page.State), Hint: "extend it once it is done",
+			}
+		}
+		if err := c.Admit(""); err != nil {
+			return client.Status{}, err
+		}
+		if page.Whole != nil {
+			page.Summary, page.Whole, page.Folded, page.Issued = *page.Whole, nil, page.Folded-1, page.Folded-1
+			delete(page.Jobs, page.Folded)
+		}
+		page.N, page.State, page.Ended = n, client.Running, time.Time{}
+		if saved, err := page.Save(ctx); err != nil {
+			return client.Status{}, storeError(err)
+		} else if saved {
+			c.Log.Info("request extended", "request", page.ID, "n", n)
+			c.supervise(page.ID, true)
+			return describe(page), nil
+		}
+	}
 }

@@ -32,17 +32,16 @@ func (c *Coordinator) Samples(ctx context.Context, id string, selection client.S
 		return err
 	}
 	r.shape = header.Shape
-	for next, end := header.From, header.From+header.Count; next < end; next = r.page.Before(r.job + 1) {
-		if err := r.seek(ctx, next); err != nil {
-			return err
-		}
-		batch, err := r.batch(ctx)
+	for next, end := header.From, header.From+header.Count; next < end; {
+		batch, err := r.batch(ctx, next)
 		if err != nil {
 			return err
 		}
-		if err := sink.Write(batch.Slice(int(next-batch.First), batch.Len())); err != nil {
+		batch = batch.Slice(int(next-batch.First), int(min(uint64(batch.Len()), end-batch.First)))
+		if err := sink.Write(batch); err != nil {
 			return err
 		}
+		next += uint64(batch.Len())
 		if err := r.release(ctx); err != nil {
 			return err
 		}

@@ -1,12 +1,16 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
 	"time"
+
+	"go.opentelemetry.io/otel/propagation"
 
 	"github.com/coalesce/coalesce/internal/ledger"
 	"github.com/coalesce/coalesce/pkg/client"
@@ -16,7 +20,7 @@ import (
 const (
 	// lookEvery is how often a request is looked at when no worker reports.
 	lookEvery = 500 * time.Millisecond
-	// publishEvery is how often a job that nobody has taken is published again.
+	// publishEvery is how soon a job that nobody has taken is published again.
 	publishEvery = 2 * time.Second
 )
 
@@ -28,10 +32,12 @@ type supervisor struct {
 	wake chan struct{}
 
 	scheduler
-	published map[queue.Job]time.Time
+	published  map[queue.Job]posting
+	generation uint64 // of the queue, when those were published
 
-	mu     sync.Mutex
-	looked chan struct{} // closed after the next look
+	mu      sync.Mutex
+	looked  chan struct{} // closed after the next look
+	trouble error
 }
 
 func newSupervisor(c *Coordinator, id string) *supervisor {
@@ -45,87 +51,123 @@ func (s *supervisor) nextLook() <-chan struct{} {
 	return s.looked
 }
 
-// run returns when the request has no work left, and reports whether it still exists.
-func (s *supervisor) run(ctx context.Context) (exists bool) {
-	ticker := time.NewTicker(lookEvery)
-	defer ticker.Stop()
-	for failing, wasOpen := false, false; ; {
-		ended, err := s.look(ctx)
+// run returns when the request has no work left, with how long to leave it.
+func (s *supervisor) run(ctx context.Context) (rest time.Duration) {
+	for failing, wasOpen := false, false; ; wasOpen = true {
+		page, err := s.look(ctx)
 		s.mu.Lock()
 		close(s.looked)
-		s.looked = make(chan struct{})
+		s.looked, s.trouble = make(chan struct{}), err
 		s.mu.Unlock()
 
-		if deleted := errors.Is(err, ledger.ErrNotFound); ended || deleted {
-			if wasOpen {
+		if errors.Is(err, ledger.ErrNotFound) || err == nil && !page.Open() {
+			if wasOpen && (page == nil || page.State != client.Done) {
 				_ = s.Queue.Withdraw(ctx, s.id) // Workers drop whatever this leaves.
 			}
-			return !deleted
+			return s.retire(ctx, page)
 		}
 		if err != nil && !failing && ctx.Err() == nil {
 			s.Log.Warn("cannot advance the request; retrying", "request", s.id, "error", err)
 		}
-		failing, wasOpen = err != nil, true
+		pause := lookEvery
+		if failing = err != nil; failing {
+			s.sightings = nil // Workers may not have been able to beat either.
+		} else if s.running == 0 && !s.held {
+			pause = publishEvery // No lease can run out, and a worker that starts will say so.
+		}
 		select {
 		case <-ctx.Done():
-			return true
+			return 0
 		case <-s.wake:
-		case <-ticker.C:
+		case <-time.After(pause):
 		}
 	}
 }
 
-func (s *supervisor) look(ctx context.Context) (ended bool, err error) {
+// retire deletes a request that has been kept long enough. Otherwise it says when
+// to look again: soon at first, since the store may yet lose the request's end.
+func (s *supervisor) retire(ctx context.Context, page *ledger.Page) (rest time.Duration) {
+	if page == nil {
+		return 0
+	}
+	age := time.Since(page.Ended)
+	if s.Retention == 0 {
+		return age
+	}
+	if age >= s.Retention && s.Store.Delete(ctx, s.id) == nil {
+		s.Log.Info("request expired", "request", s.id)
+	}
+	return min(age, s.Retention-age)
+}
+
+func (s *supervisor) look(ctx context.Context) (*ledger.Page, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	for {
 		page, err := ledger.Read(ctx, s.Store, s.id)
-		if err != nil {
-			s.sightings = nil // Workers cannot beat while the store is away.
-			return false, err
-		}
-		if !page.Open() {
-			return true, nil
+		if err != nil || !page.Open() {
+			return page, err
 		}
 		before, wasEnded := page.Steps, page.State.Ended()
+		s.held, s.seconds = s.demand.outranked(page.Priority), s.seconds[:0]
 		reissues := s.advance(page, time.Now())
 		if saved, err := page.Save(ctx); err != nil {
-			return false, err
+			return nil, err
 		} else if !saved {
 			continue
 		}
-		s.metrics.record(page, before, reissues)
+		s.demand.set(s.id, load{true, s.queued, s.running, page.Priority, s.queued > 0 && (s.running > 0 || s.roster.shortage(page) == "")})
+		s.metrics.record(page, before, reissues, s.seconds)
 		for _, r := range reissues {
 			s.Log.Info("job reissued", "request", s.id, "job", r.job, "cause", r.cause)
 		}
 		if page.State.Ended() && !wasEnded {
 			s.Log.Info("request ended", "request", s.id, "state", page.State)
 		}
-		return !page.Open(), s.publish(ctx, page)
+		return page, s.publish(ctx, page)
 	}
 }
 
-// publish makes the queue hold every job that the store says is waiting.
+// A posting says when a waiting job was first published, and when it is next due.
+type posting struct{ first, due time.Time }
+
+// publish makes the queue hold every job that the store says is waiting. One that
+// has waited long is most likely just behind others, and is sent less often.
 func (s *supervisor) publish(ctx context.Context, page *ledger.Page) error {
-	before := s.published
-	s.published = map[queue.Job]time.Time{}
+	before, now := s.published, time.Now()
+	if generation := s.Queue.Generation(); generation != s.generation {
+		before, s.generation = nil, generation
+	}
+	s.published = map[queue.Job]posting{}
+	ctx = propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": page.Trace})
 	for _, number := range slices.Sorted(maps.Keys(page.Jobs)) {
 		if page.Jobs[number].Status != ledger.Queued {
 			continue
 		}
 		job, topic := queue.Job{Request: s.id, Number: number, Attempt: page.Jobs[number].Attempt}, queue.Topic{Model: page.Model}
-		if s.published[job] = before[job]; time.Since(before[job]) < publishEvery {
+		if s.published[job] = before[job]; now.Before(before[job].due) {
 			continue
 		}
 		if number != ledger.Pilot {
 			topic.Version = page.Plan.Version
 		}
 		if err := s.Queue.Publish(ctx, topic, job); err != nil {
-			return err
+			return fmt.Errorf("NATS: %w", err)
 		}
-		s.published[job] = time.Now()
+		first := cmp.Or(before[job].first, now)
+		s.published[job] = posting{first, now.Add(publishEvery + min(now.Sub(first), 30*time.Second))}
 	}
 	return nil
+}
+
+// stuck says why the last look failed, if it did.
+func (s *supervisor) stuck() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.trouble == nil {
+		return ""
+	}
+	return "paused: " + s.trouble.Error()
 }
 
 // end closes a request. Workers stop when they find their jobs gone.

@@ -88,7 +88,7 @@ func TestOnlyAnOperatorNamesAProgram(t *testing.T) {
 // serve runs a worker in the test's own process.
 func (c *cluster) serve(registry models.Registry) {
 	c.t.Helper()
-	s, storeErr := store.OpenRedis(c.t.Context(), c.Redis.URL)
+	s, storeErr := store.OpenRedis(c.t.Context(), c.Redis.URL, nil)
 	q, err := queue.Connect(c.t.Context(), c.NATS.URL)
 	check(c.t, errors.Join(storeErr, err))
 	var wg sync.WaitGroup

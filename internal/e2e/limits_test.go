@@ -21,7 +21,7 @@ func TestCancellingStopsALongSample(t *testing.T) {
 	c := startCluster(t)
 	c.worker()
 	for _, verb := range []string{"cancel", "delete"} {
-		id := c.submit(hopeless + " --max-steps 1e14")
+		id := c.submit(hopeless + " --max-steps 7e13")
 		c.await(id, func(s client.Status) bool { return strings.Contains(s.Warning, "no coalescence") })
 		c.run(verb + " " + id)
 		// The worker's only thread must come free for this to end.
@@ -32,7 +32,7 @@ func TestCancellingStopsALongSample(t *testing.T) {
 func TestAHopelessInstanceSaysSoAndFails(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	endless := background(t, []string{"TMPDIR=" + dir}, "coalesce", "sample "+hopeless+" --max-steps 1e14 -o "+filepath.Join(dir, "out.npy"))
+	endless := background(t, []string{"TMPDIR=" + dir}, "coalesce", "sample "+hopeless+" --max-steps 7e13 -o "+filepath.Join(dir, "out.npy"))
 	_, err := endless.Await("warning: no coalescence yet")
 	check(t, err)
 	endless.Signal(syscall.SIGINT)

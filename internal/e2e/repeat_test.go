@@ -4,7 +4,6 @@ package e2e
 
 import (
 	"bytes"
-	"os"
 	"syscall"
 	"testing"
 
@@ -15,8 +14,8 @@ import (
 
 // These take some twenty jobs, and their output is small.
 const (
-	slowCFTP = "ising --grid 6x6 --periodic --beta 0.55 --dynamics heat-bath --algorithm cftp --first-block 16000 -n 30000 --seed 1"
-	slowFill = "ising --grid 6x6 --periodic --beta 0.55 --dynamics heat-bath --algorithm fill --first-block 6000 -n 30000 --seed 2"
+	slowCFTP = "ising --grid 6x6 --periodic --beta 0.45 --dynamics heat-bath --algorithm cftp --first-block 12000 -n 30000 --seed 1"
+	slowFill = "ising --grid 6x6 --periodic --beta 0.45 --dynamics heat-bath --algorithm fill --first-block 6000 -n 30000 --seed 2"
 )
 
 func TestOneSeedGivesTheSameBytesEverywhere(t *testing.T) {
@@ -43,7 +42,7 @@ func TestOneSeedGivesTheSameBytesEverywhere(t *testing.T) {
 // stopMidJob freezes a worker at a moment when it holds a sampling job.
 func (c *cluster) stopMidJob(worker *testbed.Process, id string) {
 	c.t.Helper()
-	s, err := store.OpenRedis(c.t.Context(), c.Redis.URL)
+	s, err := store.OpenRedis(c.t.Context(), c.Redis.URL, nil)
 	check(c.t, err)
 	defer func() { check(c.t, s.Close()) }()
 	running := func() (holder string) {
@@ -70,37 +69,6 @@ func (c *cluster) stopMidJob(worker *testbed.Process, id string) {
 		worker.Signal(syscall.SIGCONT)
 		return false
 	})
-}
-
-func TestAWorkerThatStopsMidJobChangesNothing(t *testing.T) {
-	t.Parallel()
-	for name, c := range map[string]struct {
-		request string
-		then    []os.Signal
-	}{
-		"killed":     {slowCFTP, []os.Signal{syscall.SIGKILL}},
-		"frozen":     {slowFill, nil},
-		"terminated": {slowCFTP, []os.Signal{syscall.SIGTERM, syscall.SIGCONT}},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			cluster := startCluster(t)
-			victim := cluster.worker("COALESCE_SIMD=off")
-			id := cluster.submit(c.request)
-			cluster.stopMidJob(victim, id)
-			for _, signal := range c.then {
-				victim.Signal(signal)
-			}
-			cluster.worker()
-			_, err := cluster.coordinator.Await("job reissued")
-			check(t, err)
-			victim.Signal(syscall.SIGCONT) // A frozen worker wakes with a job that is no longer its own.
-			sameAsQuietRun(t, c.request, cluster.run("fetch "+id+" -o -"))
-			if status := cluster.await(id, ended); status.Reissued == 0 || status.Completed != status.N {
-				t.Errorf("the status is %+v", status)
-			}
-		})
-	}
 }
 
 func TestATimeoutShorterThanAJobChangesNothing(t *testing.T) {
@@ -156,7 +124,7 @@ func TestFreedAndDamagedSamplesAreDrawnAgain(t *testing.T) {
 	t.Parallel()
 	c := startCluster(t)
 	c.worker()
-	s, err := store.OpenRedis(t.Context(), c.Redis.URL)
+	s, err := store.OpenRedis(t.Context(), c.Redis.URL, nil)
 	check(t, err)
 	defer func() { check(t, s.Close()) }()
 

@@ -8,29 +8,28 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/coalesce/coalesce/internal/cli"
 	"github.com/coalesce/coalesce/internal/coordinator"
+	"github.com/coalesce/coalesce/internal/work"
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/queue"
 	"github.com/coalesce/coalesce/pkg/store"
-	"github.com/coalesce/coalesce/pkg/worker"
 )
 
 // Config says which parts of a node are outside it.
 type Config struct {
 	Models models.Registry
 	Log    *slog.Logger
-	// NATS and Redis are addresses; where one is empty the node has its own.
-	NATS, Redis string
+	// Where an address is empty, the node has its own.
+	cli.Backends
 	// Dir holds the node's own store. If it is empty the store is scratch, and
 	// OnFault hears of a failure to write it, which no retry would mend.
 	Dir     string
 	OnFault func(error)
 	// Threads is the number of jobs that the node runs itself.
-	Threads    int
-	JobTimeout time.Duration
+	Threads int
+	coordinator.Policy
 }
 
 // A Node is a coordinator with whatever it was not given from outside.
@@ -85,14 +84,14 @@ func (n *Node) start(ctx context.Context, config Config) (err error) {
 			n.onClose(stop)
 		}
 	} else {
-		q, err = cli.OpenNATS(ctx, config.NATS)
+		q, err = config.OpenNATS(ctx)
 	}
 	if err != nil {
 		return err
 	}
 	n.onClose(q.Close)
 
-	n.Coordinator, err = coordinator.Start(coordinator.Config{Models: config.Models, Queue: q, Store: s, Log: config.Log, JobTimeout: config.JobTimeout})
+	n.Coordinator, err = coordinator.Start(coordinator.Config{Models: config.Models, Queue: q, Store: s, Log: config.Log, Policy: config.Policy})
 	if err != nil {
 		return err
 	}
@@ -101,7 +100,7 @@ func (n *Node) start(ctx context.Context, config Config) (err error) {
 		var working sync.WaitGroup
 		ctx, stop := context.WithCancel(context.WithoutCancel(ctx))
 		working.Go(func() {
-			worker.Run(ctx, worker.Config{Models: config.Models, Queue: q, Store: s, Threads: config.Threads, Log: config.Log})
+			work.Run(ctx, work.Config{Models: config.Models, Queue: q, Store: s, Threads: config.Threads, Log: config.Log})
 		})
 		n.onClose(func() { stop(); working.Wait() })
 	}
@@ -110,7 +109,7 @@ func (n *Node) start(ctx context.Context, config Config) (err error) {
 
 func openStore(ctx context.Context, config Config, dir string) (store.Store, error) {
 	if config.Redis != "" {
-		return cli.OpenRedis(ctx, config.Redis)
+		return config.OpenRedis(ctx)
 	}
 	path := filepath.Join(dir, "store.db")
 	s, err := store.OpenFile(path, config.Dir != "")

@@ -20,8 +20,9 @@ type Lease struct {
 	Record Record
 	Job    Job
 
-	store store.Store
-	name  queue.Job
+	store   store.Store
+	name    queue.Job
+	written []byte // the job as this lease last wrote it, if that is sure
 }
 
 // Claim marks a queued job as running.
@@ -36,7 +37,7 @@ func Claim(ctx context.Context, s store.Store, name queue.Job) (*Lease, error) {
 	}
 	l.Record, l.Job = page.Record, *job
 	l.Job.Status, l.Job.Holder = Running, uuid.NewString()
-	return l, l.replace(ctx, page, nil)
+	return l, l.replace(ctx, page.read[jobField(name.Number)], nil)
 }
 
 func (l *Lease) look(ctx context.Context) (*Page, *Job, error) {
@@ -73,21 +74,28 @@ func (l *Lease) Check(ctx context.Context) error {
 // may be repeated after an error: if the first try did get through, the second
 // finds the job gone.
 func (l *Lease) Save(ctx context.Context, blobs store.Values) error {
+	if l.written != nil {
+		if err := l.replace(ctx, l.written, blobs); !errors.Is(err, ErrGone) {
+			return err
+		}
+	}
 	page, err := l.held(ctx)
 	if err != nil {
 		return err
 	}
-	return l.replace(ctx, page, blobs)
+	return l.replace(ctx, page.read[jobField(l.name.Number)], blobs)
 }
 
-func (l *Lease) replace(ctx context.Context, page *Page, blobs store.Values) error {
+func (l *Lease) replace(ctx context.Context, old []byte, blobs store.Values) error {
 	field := jobField(l.name.Number)
-	change := store.Change{Expect: store.Values{field: page.read[field]}, Fields: store.Values{}, Blobs: blobs}
+	change := store.Change{Expect: store.Values{field: old}, Fields: store.Values{}, Blobs: blobs}
 	if err := put(change.Fields, field, &l.Job); err != nil {
 		return err
 	}
 	swapped, err := l.store.Swap(ctx, l.name.Request, change)
-	if err == nil && !swapped {
+	if l.written = nil; swapped {
+		l.written = change.Fields[field]
+	} else if err == nil {
 		return ErrGone
 	}
 	return err

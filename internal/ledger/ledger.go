@@ -3,12 +3,7 @@
 package ledger
 
 import (
-	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/coalesce/coalesce/pkg/client"
@@ -46,7 +41,9 @@ type Record struct {
 	Seed        uint64    `json:"seed"`
 	StatsOnly   bool      `json:"stats_only,omitempty"`
 	Drained     bool      `json:"drained,omitempty"` // whether production waits for a reader
-	Fingerprint string    `json:"fingerprint"`       // of the request as it was submitted
+	Priority    int       `json:"priority,omitempty"`
+	Trace       string    `json:"trace,omitempty"` // the submission's traceparent
+	Fingerprint string    `json:"fingerprint"`     // of the request as it was submitted
 	Created     time.Time `json:"created"`
 
 	// Outline is known from the start if the coordinator has the model, and
@@ -65,6 +62,8 @@ type Record struct {
 	Issued  int64 `json:"issued"`
 	Folded  int64 `json:"folded"`
 	Summary `json:"summary"`
+	// Whole is the summary without a last job that was cut short by n.
+	Whole *Summary `json:"whole,omitempty"`
 	// Reissued counts attempts that were given up, by cause.
 	Reissued map[Status]uint64 `json:"reissued,omitempty"`
 }
@@ -134,12 +133,21 @@ type Job struct {
 	Timeout time.Duration `json:"timeout"`
 	Status  Status        `json:"status"`
 
+	// Losses counts the attempts whose workers fell silent, and Strikes those of
+	// them that were running Alone.
+	Losses  int  `json:"losses,omitempty"`
+	Strikes int  `json:"strikes,omitempty"`
+	Alone   bool `json:"alone,omitempty"`
+
 	// Holder is unique to the claim, and Beat rises while the holder lives.
 	Holder string `json:"holder,omitempty"`
 	Beat   int    `json:"beat,omitempty"`
 	// Stalled is the steps so far, and Limit the most, of a long sample.
 	Stalled uint64 `json:"stalled,omitempty"`
 	Limit   uint64 `json:"limit,omitempty"`
+	// Blocked is why a finished job cannot be written.
+	Blocked string  `json:"blocked,omitempty"`
+	Seconds float64 `json:"seconds,omitempty"`
 
 	Plan    *models.Plan  `json:"plan,omitempty"`
 	Outline *Outline      `json:"outline,omitempty"`
@@ -147,127 +155,6 @@ type Job struct {
 	Error   *client.Error `json:"error,omitempty"`
 }
 
-// ErrNotFound reports a request that is not in the store.
-var ErrNotFound = errors.New("no such request")
-
-// A Page is a request as it was read at one instant. Change its Record and Jobs,
-// and then [Page.Save] it.
-type Page struct {
-	ID string
-	Record
-	Jobs map[int64]*Job
-	// Released is the number of jobs whose samples a draining reader has freed.
-	Released int64
-
-	store store.Store
-	read  store.Values
-}
-
-// Create stores a new request, and reports false if the id is taken. Shape comes
-// from [Describe], or is nil.
-func Create(ctx context.Context, s store.Store, id string, record Record, request models.Request, shape store.Values) (bool, error) {
-	record.Format = Format
-	fields, blobs := store.Values{}, store.Values{ShapeBlob: shape[ShapeBlob]}
-	err := errors.Join(
-		put(fields, recordField, &record), put(fields, jobField(Pilot), &Job{Timeout: record.Timeout, Status: Queued}),
-		put(blobs, RequestBlob, &request),
-	)
-	if err != nil {
-		return false, err
-	}
-	return s.Create(ctx, id, fields, blobs)
-}
-
-func put[T any](values store.Values, name string, v *T) (err error) {
-	values[name], err = json.Marshal(v)
-	return err
-}
-
-// Read returns a request with all its jobs.
-func Read(ctx context.Context, s store.Store, id string) (*Page, error) { return read(ctx, s, id) }
-
-// ReadRecord returns a request without its jobs.
-func ReadRecord(ctx context.Context, s store.Store, id string) (*Page, error) {
-	return read(ctx, s, id, recordField, releasedField)
-}
-
-func read(ctx context.Context, s store.Store, id string, names ...string) (*Page, error) {
-	values, err := s.Fields(ctx, id, names...)
-	if err != nil {
-		return nil, err
-	}
-	if values[recordField] == nil {
-		return nil, ErrNotFound
-	}
-	p := &Page{ID: id, Jobs: map[int64]*Job{}, store: s, read: values}
-	if err = json.Unmarshal(values[recordField], &p.Record); p.Format > Format {
-		return nil, fmt.Errorf("request %s has format %d, which needs a newer Coalesce", id, p.Format)
-	}
-	for name, value := range values {
-		if digits, ok := strings.CutPrefix(name, jobPrefix); ok {
-			job := new(Job)
-			number, parseErr := strconv.ParseInt(digits, 10, 64)
-			p.Jobs[number], err = job, errors.Join(err, parseErr, json.Unmarshal(value, job))
-		} else if name == releasedField {
-			err = errors.Join(err, json.Unmarshal(value, &p.Released))
-		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("request %s is damaged in the store: %w", id, err)
-	}
-	return p, nil
-}
-
-// Open reports whether there is work to do. A request that has ended has some
-// while samples that were freed or damaged are being drawn again.
-func (p *Page) Open() bool {
-	for _, job := range p.Jobs {
-		if job.Status != Failed {
-			return true
-		}
-	}
-	return !p.State.Ended()
-}
-
-// Save writes what has changed in the record and the jobs. It reports false, and
-// writes nothing, if anyone else has changed any of that since it was read.
-func (p *Page) Save(ctx context.Context) (bool, error) {
-	now := store.Values{}
-	err := put(now, recordField, &p.Record)
-	for number, job := range p.Jobs {
-		err = errors.Join(err, put(now, jobField(number), job))
-	}
-	if err != nil {
-		return false, err
-	}
-	for name := range p.read {
-		if strings.HasPrefix(name, jobPrefix) && now[name] == nil {
-			now[name] = nil
-		}
-	}
-	change := store.Change{Expect: store.Values{recordField: p.read[recordField]}, Fields: store.Values{}}
-	for name, value := range now {
-		if string(value) != string(p.read[name]) {
-			change.Expect[name], change.Fields[name] = p.read[name], value
-		}
-	}
-	if len(change.Fields) == 0 {
-		return true, nil
-	}
-	return p.store.Swap(ctx, p.ID, change)
-}
-
-// Release frees a job's samples, and lets a drained request move past it.
-func (p *Page) Release(ctx context.Context, job int64) (bool, error) {
-	change := store.Change{
-		Expect: store.Values{releasedField: p.read[releasedField]}, Fields: store.Values{},
-		Blobs: store.Values{SamplesBlob(job): nil},
-	}
-	for skipped := p.Released; skipped < job; skipped++ {
-		change.Blobs[SamplesBlob(skipped)] = nil
-	}
-	if err := put(change.Fields, releasedField, new(max(job+1, p.Released))); err != nil {
-		return false, err
-	}
-	return p.store.Swap(ctx, p.ID, change)
-}
+// Suspect reports whether the job may be what kills its workers. It is then run
+// alone, so that the blame does not fall on jobs that ran beside it.
+func (j *Job) Suspect() bool { return j.Losses >= 2 }

@@ -23,6 +23,8 @@ type File struct {
 	final  string // where it goes when whole; empty if it is written directly
 
 	syncs    errgroup.Group
+	size     int64
+	dropping bool
 	unsynced int
 	head     []byte // replaces the first bytes at the end
 }
@@ -50,16 +52,59 @@ func Create(path string) (*File, error) {
 		f.writer = unbuffered{f.file}
 		return f, f.explain(err)
 	}
-	if f.final, err = filepath.EvalSymlinks(path); err != nil {
-		f.final = path
-	}
-	dir, name := filepath.Split(f.final)
-	hidden := fmt.Sprintf("%s.%.40s.%.8s.unfinished", dir, name, rand.Text())
+	f.final = resolve(path)
+	hidden := Beside(path, fmt.Sprintf(".%.40s.%.8s%s", filepath.Base(f.final), rand.Text(), Unfinished))
 	if f.file, err = os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && existing != nil {
 		_ = f.file.Chmod(existing.Mode()) // Some file systems have no modes.
 	}
-	f.writer = bulk(f.file)
+	f.writer = bulk(f.file, 0)
 	return f, f.explain(err)
+}
+
+// Unfinished ends the name of a file that is not whole.
+const Unfinished = ".unfinished"
+
+func resolve(path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	return path
+}
+
+// Beside returns the path of a name in the directory where path really lies.
+func Beside(path, name string) string { return filepath.Join(filepath.Dir(resolve(path)), name) }
+
+// Name returns an unfinished file's name, without its directory.
+func (f *File) Name() string { return filepath.Base(f.file.Name()) }
+
+// Size returns the number of bytes that have been written.
+func (f *File) Size() int64 { return f.size }
+
+// Reopen goes on with the unfinished file of the given name, from its first size bytes.
+func Reopen(path, name string, size int64) (*File, error) {
+	file, err := os.OpenFile(Beside(path, name), os.O_WRONLY, 0)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := file.Stat(); err != nil || info.Size() < size || file.Truncate(size) != nil {
+		return nil, errors.Join(errors.New("the unfinished file is shorter than its checkpoint says"), file.Close())
+	}
+	f := &File{file: file, writer: bulk(file, size), path: path, final: resolve(path), size: size}
+	f.syncs.SetLimit(1)
+	_, err = file.Seek(size, io.SeekStart)
+	return f, err
+}
+
+// Again calls begin, and drops what it writes: the file has its header already.
+func (f *File) Again(begin func() error) error {
+	f.dropping = true
+	defer func() { f.dropping = false }()
+	return begin()
+}
+
+// Sync puts all that has been written on the disk.
+func (f *File) Sync() error {
+	return f.explain(cmp.Or(f.writer.Flush(), f.syncs.Wait(), f.file.Sync()))
 }
 
 // ErrWrite is wrapped by every error of a File, and ErrNoRoom by those that come
@@ -96,7 +141,11 @@ func (f *File) Reserve(size int64) error {
 func (f *File) Write(data []byte) (int, error) {
 	// Syncing in the background leaves little for Commit to wait for.
 	const stride = 16 << 20
+	if f.dropping {
+		return len(data), nil
+	}
 	n, err := f.writer.Write(data)
+	f.size += int64(n)
 	if f.unsynced += n; f.Regular() && f.unsynced >= stride && f.syncs.TryGo(f.file.Sync) {
 		f.unsynced = 0
 	}

@@ -20,14 +20,15 @@ const (
 // A directWriter writes in aligned chunks, as O_DIRECT needs.
 type directWriter struct {
 	file    *os.File
-	chunk   []byte
+	space   []byte
+	chunk   []byte // the part of space that is waiting, at the same alignment as in the file
 	written int64
 }
 
-func bulk(f *os.File) flusher {
+func bulk(f *os.File, written int64) flusher {
 	space := make([]byte, chunkBytes+alignment)
-	skip := -uintptr(unsafe.Pointer(unsafe.SliceData(space))) % alignment
-	return &directWriter{file: f, chunk: space[skip:][:0:chunkBytes]}
+	space = space[-uintptr(unsafe.Pointer(unsafe.SliceData(space)))%alignment:][:chunkBytes:chunkBytes]
+	return &directWriter{file: f, space: space, chunk: space[written%chunkBytes:][:0], written: written}
 }
 
 // direct may fail, on file systems that always use the cache.
@@ -43,27 +44,26 @@ func (w *directWriter) Write(data []byte) (n int, err error) {
 	for n < len(data) && err == nil {
 		taken := min(len(data)-n, cap(w.chunk)-len(w.chunk))
 		if w.chunk, n = append(w.chunk, data[n:n+taken]...), n+taken; len(w.chunk) == cap(w.chunk) {
-			err = w.drain()
+			err = w.Flush()
 		}
 	}
 	return n, err
 }
 
-func (w *directWriter) drain() error {
+func (w *directWriter) Flush() error {
+	whole := len(w.chunk) == chunkBytes && w.written >= cachedBytes
+	if whole {
+		w.direct(true)
+		defer w.direct(false)
+	}
 	n, err := w.file.Write(w.chunk)
 	if errors.Is(err, unix.EINVAL) { // The disk wants another alignment.
 		w.direct(false)
 		_, err = w.file.Write(w.chunk[n:])
 	}
-	if w.written, w.chunk = w.written+int64(len(w.chunk)), w.chunk[:0]; w.written == cachedBytes {
-		w.direct(true)
-	}
+	w.written += int64(len(w.chunk))
+	w.chunk = w.space[w.written%chunkBytes:][:0]
 	return err
-}
-
-func (w *directWriter) Flush() error {
-	w.direct(false)
-	return w.drain()
 }
 
 func freeSpace(f *os.File) (bytes int64, known bool) {

@@ -29,6 +29,7 @@ func (n *numpyPoints) Begin(header client.Header) (err error) {
 	n.out, n.coordinates, n.left = n.w, len(header.Shape.Coordinates), header.Count
 	if file, ok := n.w.(*File); ok && file.Regular() {
 		n.data = n.header()
+		n.total = uint64(max(file.Size()-int64(len(n.data)), 0)) / uint64(8+8*n.coordinates) // from before it was reopened
 	} else {
 		if n.spool, err = os.CreateTemp("", "coalesce-"); err != nil {
 			return err

@@ -46,13 +46,17 @@ type NATS struct {
 }
 
 // StartNATS starts a server that keeps its files in dir. Port 0 picks a free one.
-func StartNATS(dir string, port int) (_ *NATS, err error) {
+func StartNATS(dir string, port int, changes ...func(*server.Options)) (_ *NATS, err error) {
 	if port == 0 {
 		if port, err = FreePort(); err != nil {
 			return nil, err
 		}
 	}
-	s, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: port, JetStream: true, StoreDir: dir, NoSigs: true, NoLog: true})
+	options := &server.Options{Host: "127.0.0.1", Port: port, JetStream: true, StoreDir: dir, NoSigs: true, NoLog: true}
+	for _, change := range changes {
+		change(options)
+	}
+	s, err := server.NewServer(options)
 	if err != nil {
 		return nil, err
 	}
@@ -69,4 +73,9 @@ func StartNATS(dir string, port int) (_ *NATS, err error) {
 func (n *NATS) Stop() {
 	n.server.Shutdown()
 	n.server.WaitForShutdown()
+}
+
+// LeadsAll reports whether the server leads a JetStream cluster of so many.
+func (n *NATS) LeadsAll(servers int) bool {
+	return n.server.JetStreamIsLeader() && len(n.server.JetStreamClusterPeers()) == servers
 }

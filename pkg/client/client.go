@@ -8,31 +8,50 @@
 package client
 
 import (
-	"bytes"
 	"context"
+	"crypto/tls"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
-
-	"github.com/google/uuid"
 
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
 // A Client is safe for concurrent use.
 type Client struct {
-	base *url.URL
-	http *http.Client
+	base    *url.URL
+	http    *http.Client
+	token   string
+	reached atomic.Bool
+
+	patience time.Duration
+	waiting  func(error)
+}
+
+// An Option changes a client.
+type Option func(*Client)
+
+// WithToken makes the client bear a token.
+func WithToken(token string) Option { return func(c *Client) { c.token = token } }
+
+// WithTLS replaces the default settings for https.
+func WithTLS(config *tls.Config) Option {
+	return func(c *Client) { c.http.Transport.(*http.Transport).TLSClientConfig = config }
+}
+
+// WithPatience sets how long the client goes on trying a coordinator that it has
+// reached before; the default is two minutes. Waiting, if not nil, hears when that begins.
+func WithPatience(patience time.Duration, waiting func(error)) Option {
+	return func(c *Client) { c.patience, c.waiting = patience, waiting }
 }
 
 // New returns a client of the coordinator at a URL, or at host:port.
-func New(server string) (*Client, error) {
+func New(server string, options ...Option) (*Client, error) {
 	if !strings.Contains(server, "://") {
 		server = "http://" + server
 	}
@@ -40,12 +59,16 @@ func New(server string) (*Client, error) {
 	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
 		return nil, &models.InputError{Place: "server", Cause: "not an HTTP address", Hint: "write it as http://127.0.0.1:8080"}
 	}
-	return &Client{base: base, http: &http.Client{Transport: &http.Transport{
+	c := &Client{base: base, patience: 2 * time.Minute, http: &http.Client{Transport: &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		DialContext:         (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
 		TLSHandshakeTimeout: 5 * time.Second,
 		IdleConnTimeout:     time.Minute,
-	}}}, nil
+	}}}
+	for _, option := range options {
+		option(c)
+	}
+	return c, nil
 }
 
 // Close drops the client's idle connections.
@@ -75,11 +98,16 @@ func (c *Client) Cancel(ctx context.Context, id string) (Status, error) {
 	return call[Status](ctx, c, http.MethodPost, requestPath(id, "/cancel"), nil)
 }
 
+// Extend raises the n of a request that is done.
+func (c *Client) Extend(ctx context.Context, id string, n uint64) (Status, error) {
+	return call[Status](ctx, c, http.MethodPost, requestPath(id, "/extend"), fmt.Appendf(nil, `{"n":%d}`, n))
+}
+
 // Delete stops a request and removes it, with its samples.
 func (c *Client) Delete(ctx context.Context, id string) error {
 	ctx, cancel := c.bound(ctx, 0)
 	defer cancel()
-	response, err := c.send(ctx, http.MethodDelete, requestPath(id, ""), nil)
+	response, err := c.send(ctx, http.MethodDelete, requestPath(id, ""), nil, "")
 	if err != nil {
 		return err
 	}
@@ -118,70 +146,4 @@ func requestPath(id, rest string) string {
 		id = "-" // Otherwise it would name another route.
 	}
 	return "requests/" + strings.ReplaceAll(url.PathEscape(id), ".", "%2E") + rest
-}
-
-func call[T any](ctx context.Context, c *Client, method, path string, body []byte) (answer T, err error) {
-	ctx, cancel := c.bound(ctx, len(body))
-	defer cancel()
-	response, err := c.send(ctx, method, path, body)
-	if err != nil {
-		return answer, err
-	}
-	defer func() { _ = response.Body.Close() }()
-	if err := json.NewDecoder(response.Body).Decode(&answer); err != nil {
-		return answer, c.strange(err.Error())
-	}
-	return answer, nil
-}
-
-// bound limits a call that should be answered at once, after its body is sent.
-func (c *Client) bound(ctx context.Context, bytes int) (context.Context, context.CancelFunc) {
-	return context.WithTimeoutCause(ctx, 15*time.Second+time.Duration(bytes>>16)*time.Second, c.unreachable(context.Background(), errors.New("it does not answer")))
-}
-
-// send returns a successful response, whose body the caller must close.
-func (c *Client) send(ctx context.Context, method, path string, body []byte) (*http.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, method, strings.TrimSuffix(c.base.String(), "/")+"/v1/"+path, bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	if body != nil {
-		request.Header.Set("Content-Type", "application/json")
-		request.Header.Set("Idempotency-Key", uuid.NewString()) // With this, net/http may safely send it again.
-	}
-	response, err := c.http.Do(request)
-	if err != nil {
-		return nil, c.unreachable(ctx, err)
-	}
-	if response.StatusCode < http.StatusMultipleChoices {
-		return response, nil
-	}
-	defer func() { _ = response.Body.Close() }()
-	problem := new(Error)
-	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(problem) != nil || problem.Detail == "" {
-		return nil, c.strange(response.Status)
-	}
-	return nil, problem
-}
-
-func (c *Client) unreachable(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
-	if quoting, ok := errors.AsType[*url.Error](err); ok {
-		err = quoting.Err
-	}
-	return &Error{
-		Status: http.StatusServiceUnavailable,
-		Detail: fmt.Sprintf("cannot reach the coordinator at %s: %v", c.base.Redacted(), err),
-		Hint:   "check the address, and that a coordinator is running there",
-	}
-}
-
-func (c *Client) strange(what string) error {
-	return &Error{
-		Status: http.StatusBadGateway,
-		Detail: fmt.Sprintf("%s does not answer as a coordinator does: %s", c.base.Redacted(), what),
-		Hint:   "check the address and the port",
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -13,23 +14,60 @@ import (
 )
 
 // Samples sends a request's samples to sink, following a running request until
-// it ends. If it returns an error, sink has not had them all.
+// it ends. A download that is cut goes on from where it was. If Samples returns
+// an error, sink has not had them all.
 func (c *Client) Samples(ctx context.Context, id string, selection Selection, sink Sink) error {
-	query := fmt.Sprintf("/samples?format=blocks&from=%d&partial=%t", selection.From, selection.Partial)
-	response, err := c.send(ctx, http.MethodGet, requestPath(id, query), nil)
-	if err != nil {
+	joined := &joiner{sink: sink, next: selection.From}
+	return c.persist(ctx, func() (bool, error) {
+		from := joined.next
+		response, err := c.send(ctx, http.MethodGet, requestPath(id, fmt.Sprintf("/samples?format=blocks&from=%d&partial=%t", from, selection.Partial)), nil, "")
+		if err != nil {
+			return false, err
+		}
+		defer func() { _ = response.Body.Close() }()
+		if err = readBlocks(response.Body, joined); err == nil {
+			_, _ = io.Copy(io.Discard, response.Body) // It ends once the last samples are freed.
+		}
+		if cut, ok := errors.AsType[cutShort](err); ok { // If the request has failed, the next try will say so.
+			err = c.unreachable(ctx, cut.error)
+		} else if errors.Is(err, errEnough) {
+			err = nil
+		}
+		return joined.next > from, err
+	})
+}
+
+// A joiner makes several downloads look like one. It keeps to the first's count,
+// though the request may have grown since.
+type joiner struct {
+	sink      Sink
+	begun     bool
+	next, end uint64
+}
+
+var errEnough = errors.New("all the samples have come")
+
+func (j *joiner) Begin(header Header) error {
+	if !j.begun {
+		j.begun, j.end = true, header.From+header.Count
+		return j.sink.Begin(header)
+	}
+	if header.From+header.Count < j.end {
+		return cutShort{errors.New("the store has lost samples, and is drawing them again")}
+	}
+	return nil
+}
+
+func (j *joiner) Write(batch *models.Batch) error {
+	if j.next == j.end {
+		return errEnough
+	}
+	batch = batch.Slice(0, int(min(uint64(batch.Len()), j.end-j.next)))
+	if err := j.sink.Write(batch); err != nil {
 		return err
 	}
-	defer func() { _ = response.Body.Close() }()
-	err = readBlocks(response.Body, sink)
-	if cut, ok := err.(cutShort); ok { //nolint:errorlint // Only readBlocks's own error is meant, not the sink's.
-		// The coordinator breaks off when the request fails.
-		if status, statusErr := c.Status(ctx, id); statusErr == nil && status.Err() != nil {
-			return status.Err()
-		}
-		return c.unreachable(ctx, cut.error)
-	}
-	return err
+	j.next += uint64(batch.Len())
+	return nil
 }
 
 // Err returns why a request that has ended has no samples, or else nil.

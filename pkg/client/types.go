@@ -31,6 +31,8 @@ type Status struct {
 	N     uint64 `json:"n"`
 	Seed  uint64 `json:"seed"`
 
+	Priority int `json:"priority,omitempty"`
+
 	Completed uint64 `json:"completed" doc:"Samples finished."`
 	Available uint64 `json:"available" doc:"Samples finished without a gap from index 0."`
 	Reissued  uint64 `json:"reissued" doc:"Jobs that were discarded and issued again."`
@@ -129,7 +131,7 @@ func (e *Error) Error() string {
 // BadInput reports whether the fault lies in what was asked.
 func (e *Error) BadInput() bool {
 	switch e.Status {
-	case http.StatusBadRequest, http.StatusNotFound, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
+	case http.StatusBadRequest, http.StatusUnauthorized, http.StatusNotFound, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
 		return true
 	}
 	return false

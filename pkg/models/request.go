@@ -13,6 +13,8 @@ import (
 const (
 	MaxSamples      = 1_000_000_000_000
 	MaxRequestBytes = 64 << 20
+	MaxPriority     = 9
+	MaxNesting      = 32      // of lists and objects
 	MaxTourLength   = 1 << 20 // and the most thinning
 )
 
@@ -42,6 +44,8 @@ type Request struct {
 	// samples, Thin transitions apart. N counts samples, not tours.
 	TourLength uint64 `json:"tour_length,omitempty" doc:"Run the chain on from each exact draw, to make tours of this many samples."`
 	Thin       uint64 `json:"thin,omitempty" doc:"The transitions between the samples of a tour, 1 if absent."`
+	// Priority runs from -MaxPriority to MaxPriority. Higher goes first.
+	Priority int `json:"priority,omitempty" doc:"From -9 to 9. A request gets no new jobs while one of higher priority has jobs waiting."`
 	// StatsOnly keeps the estimates and no samples.
 	StatsOnly bool `json:"stats_only,omitempty" doc:"Keep the estimates and no samples."`
 	// Drain makes production wait for a reader, and frees what it has read.
@@ -50,7 +54,7 @@ type Request struct {
 
 // RequestFields lists the names in a request's JSON.
 func RequestFields() []string {
-	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "tour_length", "thin", "stats_only", "drain"}
+	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "tour_length", "thin", "priority", "stats_only", "drain"}
 }
 
 // ParseRequest reads a request's JSON, and checks all that does not depend on
@@ -97,6 +101,13 @@ func ParseRequest(data []byte) (Request, error) {
 			return v.Errorf("give a tour length too; exact draws need no thinning", "there are no tours to thin")
 		}
 		return count(&r.Thin, MaxTourLength)(v)
+	})
+	optional("priority", func(v Value) error {
+		x, err := v.Between(-MaxPriority, MaxPriority)
+		if r.Priority = int(x); err == nil && float64(r.Priority) != x {
+			return v.expected("a whole number")
+		}
+		return err
 	})
 	optional("stats_only", func(v Value) (err error) { r.StatsOnly, err = v.Bool(); return err })
 	optional("drain", func(v Value) (err error) { r.Drain, err = v.Bool(); return err })

@@ -44,6 +44,8 @@ var badRequests = map[string]string{
 	withFields(`"n": "7"`):        `n: "7" is not`,
 	withFields(`"n": 1, "n": 2`):  "n: given twice",
 
+	withParams(`"beta": ` + strings.Repeat("[", 40)):               "nested more deeply than the limit of 32",
+	withFields(`"n": 1, "priority": 10`):                           "priority: 10 is not a number from -9 to 9",
 	withFields(`"n": 1, "sead": 1`):                                `unknown field "sead" did you mean "seed"?`,
 	withFields(`"n": 1, "seed": -1`):                               "seed: -1 is not",
 	withFields(`"n": 1, "seed": 1e-9999999`):                       "seed: 1e-9999999 is not",

@@ -26,6 +26,9 @@ type Value struct {
 
 // ParseValue checks that data is JSON. Place names it in errors.
 func ParseValue(place string, data []byte) (Value, error) {
+	if tooDeep(data) {
+		return Value{}, &InputError{Place: place, Cause: fmt.Sprintf("nested more deeply than the limit of %d", MaxNesting), Hint: "check the brackets"}
+	}
 	if json.Valid(data) {
 		return Value{raw: bytes.TrimSpace(data), parent: place}, nil
 	}
@@ -41,6 +44,24 @@ func ParseValue(place string, data []byte) (Value, error) {
 		}
 	}
 	return Value{}, problem
+}
+
+func tooDeep(data []byte) bool {
+	depth, quoted := 0, false
+	for i := 0; i < len(data) && depth <= MaxNesting; i++ {
+		switch c := data[i]; {
+		case quoted && c == '\\':
+			i++
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+		case c == '[' || c == '{':
+			depth++
+		case c == ']' || c == '}':
+			depth--
+		}
+	}
+	return depth > MaxNesting
 }
 
 // Place returns the path to the value, such as "params.graph.edges[3]".

@@ -7,14 +7,15 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"go.opentelemetry.io/otel/propagation"
 )
 
 const (
 	// ackWait is how long a job waits for a worker that took it and then fell
 	// silent before claiming it in the store.
 	ackWait = 3 * time.Second
-	// pullWait bounds a single pull, so that a wiped server is soon noticed.
-	pullWait = 2 * time.Second
+	// pullWait bounds a single pull, in case the server has lost it.
+	pullWait = 5 * time.Second
 )
 
 // A Consumer takes the jobs of one topic, sharing them with all other consumers
@@ -23,6 +24,7 @@ type Consumer struct {
 	queue    *Queue
 	topic    Topic
 	consumer jetstream.Consumer // nil if it may be gone from the server
+	idle     int                // pulls that brought nothing
 }
 
 // Consumer returns a consumer of a topic.
@@ -33,6 +35,11 @@ func (q *Queue) Consumer(topic Topic) *Consumer { return &Consumer{queue: q, top
 type Delivery struct {
 	Job
 	message jetstream.Msg
+}
+
+// Context returns ctx with the trace that the job came with.
+func (d Delivery) Context(ctx context.Context) context.Context {
+	return propagation.TraceContext{}.Extract(ctx, propagation.HeaderCarrier(d.message.Headers()))
 }
 
 // Accept takes the job off the queue.
@@ -47,8 +54,11 @@ func (c *Consumer) Next(ctx context.Context) (Delivery, error) {
 	for ctx.Err() == nil {
 		message, err := c.pull(ctx)
 		if err != nil {
-			c.consumer = nil
-			if errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded) {
+			idle := errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)
+			if c.idle++; !idle || c.idle%4 == 0 {
+				c.consumer = nil
+			}
+			if idle {
 				continue
 			}
 			return Delivery{}, err

@@ -14,6 +14,10 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/propagation"
+	"go.opentelemetry.io/otel/trace"
 )
 
 const (
@@ -39,6 +43,11 @@ type Job struct {
 	Attempt int
 }
 
+// Attributes names the job in a span.
+func (j Job) Attributes() []attribute.KeyValue {
+	return []attribute.KeyValue{attribute.String("coalesce.request", j.Request), attribute.Int64("coalesce.job", j.Number), attribute.Int("coalesce.attempt", j.Attempt)}
+}
+
 // The subject is the whole message: the stream keeps one message a subject,
 // which unlike a Nats-Msg-Id does not swallow a job that is sent again on purpose.
 func subject(t Topic, j Job) string {
@@ -62,7 +71,7 @@ type Queue struct {
 func Connect(ctx context.Context, url string, options ...nats.Option) (*Queue, error) {
 	options = append([]nats.Option{
 		nats.Name("coalesce"), nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond),
-		nats.PingInterval(5 * time.Second), nats.ReconnectBufSize(-1),
+		nats.PingInterval(5 * time.Second), nats.ReconnectBufSize(-1), nats.IgnoreAuthErrorAbort(),
 	}, options...)
 	conn, err := nats.Connect(url, options...)
 	if err != nil {
@@ -79,21 +88,42 @@ func Connect(ctx context.Context, url string, options ...nats.Option) (*Queue, e
 	return q, nil
 }
 
-// stream creates the stream if NATS does not have it.
+// stream creates the stream if NATS does not have it: on three servers if there
+// are so many, so that losing one does not stop the work.
 func (q *Queue) stream(ctx context.Context) (jetstream.Stream, error) {
-	return q.js.CreateStream(ctx, jetstream.StreamConfig{
+	stream, err := q.js.Stream(ctx, streamName)
+	if !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return stream, err
+	}
+	config := jetstream.StreamConfig{
 		Name: streamName, Subjects: []string{jobPrefix + ">"},
 		Retention: jetstream.WorkQueuePolicy, Storage: jetstream.MemoryStorage,
 		MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew, DiscardNewPerSubject: true,
-	})
+	}
+	if q.conn.ConnectedClusterName() != "" {
+		replicated := config
+		replicated.Replicas = 3
+		if stream, err := q.js.CreateStream(ctx, replicated); err == nil {
+			return stream, nil
+		}
+	}
+	return q.js.CreateStream(ctx, config)
 }
 
-// Publish adds a job to the queue, unless it is there.
+// Generation changes whenever the queue may have lost its jobs.
+func (q *Queue) Generation() uint64 { return q.conn.Stats().Reconnects }
+
+// Publish adds a job to the queue, unless it is there. The job carries the
+// context's trace.
 func (q *Queue) Publish(ctx context.Context, topic Topic, job Job) error {
-	_, err := q.js.Publish(ctx, subject(topic, job), nil, jetstream.WithRetryAttempts(0))
+	ctx, span := otel.Tracer("coalesce").Start(ctx, "publish job", trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(job.Attributes()...))
+	defer span.End()
+	message := nats.NewMsg(subject(topic, job))
+	propagation.TraceContext{}.Inject(ctx, propagation.HeaderCarrier(message.Header))
+	_, err := q.js.PublishMsg(ctx, message, jetstream.WithRetryAttempts(0))
 	if errors.Is(err, jetstream.ErrNoStreamResponse) {
 		if _, err = q.stream(ctx); err == nil {
-			_, err = q.js.Publish(ctx, subject(topic, job), nil)
+			_, err = q.js.PublishMsg(ctx, message)
 		}
 	}
 	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok && strings.Contains(refusal.Description, "maximum messages per subject") {

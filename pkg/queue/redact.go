@@ -8,17 +8,13 @@ import (
 
 // redact removes passwords and tokens from a list of URLs.
 func redact(urls string) string {
-	hosts := strings.Split(urls, ",")
-	for i, u := range hosts {
-		hosts[i] = u[strings.LastIndex(u, "@")+1:]
-	}
-	return strings.Join(hosts, ",")
+	return urls[strings.LastIndex(urls, "@")+1:] // A password may have a comma in it, so earlier hosts go too.
 }
 
-// redactError drops the URL that a parsing error quotes.
+// redactError replaces a parsing error, which would quote the URL.
 func redactError(err error) error {
-	if quoting, ok := errors.AsType[*url.Error](err); ok {
-		return quoting.Err
+	if _, ok := errors.AsType[*url.Error](err); ok {
+		return errors.New("not a URL; a password must be percent-encoded")
 	}
 	return err
 }

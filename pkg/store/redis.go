@@ -1,11 +1,10 @@
 package store
 
 import (
-	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
-	"net/url"
 	"strings"
 
 	"github.com/redis/go-redis/v9"
@@ -31,9 +30,11 @@ func blobKey(id, name string) string { return key(id, "blob:"+name) }
 // The keys are the fields, the set, and each blob's key and staging key. The
 // arguments are whether the request must exist, the number of expected fields,
 // and the names and values of those and then of the fields to write. Redis
-// refuses a script for want of memory only at its first write, so this one never
-// stops part-way.
+// refuses a script for want of memory only if its first write could take more.
+// This one starts with a removal, so it never stops part-way, and leases and
+// readers go on in a full store: only blobs are refused.
 const swapScript = `
+redis.call('HDEL', KEYS[1], '')
 local writes = 3 + 2 * tonumber(ARGV[2])
 local holds = redis.call('EXISTS', KEYS[1]) == tonumber(ARGV[1])
 for i = 3, writes - 1, 2 do
@@ -73,31 +74,31 @@ var swapByHash = redis.NewScript(swapScript)
 
 type redisStore struct{ client redis.UniversalClient }
 
-// ErrBadURL is wrapped by the error for an address that cannot be understood.
-var ErrBadURL = errors.New("not a Redis address")
-
-// OpenRedis connects to the server at a URL such as redis://127.0.0.1:6379/0,
-// or at host:port.
-func OpenRedis(ctx context.Context, address string) (Store, error) {
-	if !strings.Contains(address, "://") {
-		address = "redis://" + address
-	}
-	options, err := redis.ParseURL(address)
-	if quoting, ok := errors.AsType[*url.Error](err); ok {
-		err = quoting.Err // The whole URL may hold a password.
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrBadURL, err)
-	}
+// OpenRedis connects to Redis. The address is host:port, or one of
+//
+//	redis://user:password@host:port/db
+//	redis+sentinel://user:password@host:port,host:port/master/db
+//	redis+cluster://user:password@host:port,host:port
+//
+// with rediss for TLS. Secure, if not nil, replaces the default TLS settings.
+func OpenRedis(ctx context.Context, address string, secure *tls.Config) (Store, error) {
 	logging.Disable() // Every error reaches the caller, who knows what it means.
-	options.ContextTimeoutEnabled = true
-	options.MaxRetries, options.DialerRetries = -1, 1 // Callers read again before they retry.
-	s := &redisStore{redis.NewClient(options)}
+	client, hosts, err := dial(address, secure)
+	if err != nil {
+		return nil, err
+	}
+	s := &redisStore{client}
 	if err := s.check(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot use Redis at %s: %w", options.Addr, err), s.Close())
+		_ = s.Close() // The first error says more.
+		if _, moved := redis.IsMovedError(err); moved || errors.Is(err, errClustered) {
+			err = errClustered
+		}
+		return nil, fmt.Errorf("cannot use Redis at %s: %w", hosts, err)
 	}
 	return s, nil
 }
+
+var errClustered = errors.New("it is part of a Redis Cluster; write its address as redis+cluster://")
 
 func (s *redisStore) check(ctx context.Context) error {
 	found, err := s.client.Get(ctx, formatKey).Result()
@@ -108,7 +109,10 @@ func (s *redisStore) check(ctx context.Context) error {
 		return err
 	}
 	// Hosted servers may hide INFO; such a server is taken on trust.
-	memory := s.client.InfoMap(ctx, "memory")
+	memory := s.client.InfoMap(ctx)
+	if _, single := s.client.(*redis.Client); single && memory.Item("Cluster", "cluster_enabled") == "1" {
+		return errClustered
+	}
 	if policy := memory.Item("Memory", "maxmemory_policy"); strings.HasPrefix(policy, "allkeys") {
 		return fmt.Errorf("its maxmemory-policy is %s, which drops results silently; set it to noeviction", policy)
 	}
@@ -118,7 +122,7 @@ func (s *redisStore) check(ctx context.Context) error {
 func (s *redisStore) Create(ctx context.Context, id string, fields, blobs Values) (bool, error) {
 	// The index lies in another slot. It goes first, so that no request is unlisted.
 	if err := s.client.SAdd(ctx, indexKey, id).Err(); err != nil {
-		return false, err
+		return false, explain(err)
 	}
 	return s.swap(ctx, id, false, Change{Fields: fields, Blobs: blobs})
 }
@@ -146,10 +150,22 @@ func (s *redisStore) swap(ctx context.Context, id string, exists bool, change Ch
 	}
 	swapped := transaction.Eval(ctx, swapScript, keys, args...) // An unknown hash would fail after the staging.
 	commands, err := transaction.Exec(ctx)
-	if err != nil && len(commands) > 0 {
-		return false, cmp.Or(commands[0].Err(), err) // The first says why the rest were given up.
+	for _, command := range commands {
+		if redis.IsOOMError(command.Err()) { // It is why the rest were given up.
+			err = command.Err()
+		}
+	}
+	if err != nil {
+		return false, explain(err)
 	}
 	return swapped.Bool()
+}
+
+func explain(err error) error {
+	if redis.IsOOMError(err) {
+		return errors.New("Redis is out of memory") //nolint:staticcheck // It is a name.
+	}
+	return err
 }
 
 func (s *redisStore) Fields(ctx context.Context, id string, names ...string) (Values, error) {

@@ -49,7 +49,7 @@ func eachStore(t *testing.T, test func(t *testing.T, s store.Store)) {
 		"file": func(t *testing.T) (store.Store, error) {
 			return store.OpenFile(filepath.Join(t.TempDir(), "db"), false)
 		},
-		"redis": func(t *testing.T) (store.Store, error) { return store.OpenRedis(t.Context(), startRedis(t).URL) },
+		"redis": func(t *testing.T) (store.Store, error) { return store.OpenRedis(t.Context(), startRedis(t).URL, nil) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := must(open(t))(t)
@@ -161,7 +161,7 @@ func TestUnsafeRedisIsRefused(t *testing.T) {
 		t.Fatal(err)
 	}
 	for address, want := range map[string]string{evicting.URL: "noeviction", newer.URL: `format "99"`, "redis://u:secret@127.0.0.1:port": "not a Redis address"} {
-		if _, err := store.OpenRedis(t.Context(), address); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
+		if _, err := store.OpenRedis(t.Context(), address, nil); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

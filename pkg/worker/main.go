@@ -6,13 +6,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/internal/telemetry"
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
 // Main is the worker command for a set of models. It reads the flags and the
 // environment, serves until it is interrupted, and exits.
 func Main(registry models.Registry) {
-	var natsURL, redisURL string
+	var backends cli.Backends
 	var threads int
 	command := &cobra.Command{
 		Use:     "worker --nats URL --redis URL",
@@ -21,13 +22,13 @@ func Main(registry models.Registry) {
 		Args:    cli.Args(0, 0, ""),
 	}
 	flags := command.Flags()
-	flags.StringVar(&natsURL, "nats", "", "the coordinator's NATS `URL`")
-	flags.StringVar(&redisURL, "redis", "", "the coordinator's Redis `URL`")
+	backends.Define(flags, "", "")
+	check := flags.Bool("check", false, "only see that NATS and Redis can be used, as a health check")
 	cli.Threads(flags, &threads, "threads", 1, "jobs to run at once (default: one for each core)")
 	withPrograms, newLog := cli.Programs(flags), cli.Logging(flags)
 
 	command.RunE = func(command *cobra.Command, _ []string) error {
-		if natsURL == "" || redisURL == "" {
+		if backends.NATS == "" || backends.Redis == "" {
 			return &models.InputError{Cause: "a worker needs both --nats and --redis", Hint: "give the addresses that the coordinator uses"}
 		}
 		registry, err := withPrograms(registry)
@@ -35,17 +36,21 @@ func Main(registry models.Registry) {
 			return err
 		}
 		ctx := command.Context()
-		s, err := cli.OpenRedis(ctx, redisURL)
+		s, err := backends.OpenRedis(ctx)
 		if err != nil {
 			return err
 		}
 		defer func() { _ = s.Close() }() // Nothing is buffered.
-		q, err := cli.OpenNATS(ctx, natsURL)
+		q, err := backends.OpenNATS(ctx)
 		if err != nil {
 			return err
 		}
 		defer q.Close()
+		if *check {
+			return nil
+		}
 		log := newLog()
+		defer telemetry.Start(ctx, "coalesce-worker", log)()
 		log.Info("worker ready", "version", cli.Version())
 		Run(ctx, Config{Models: registry, Queue: q, Store: s, Threads: threads, Log: log})
 		return nil

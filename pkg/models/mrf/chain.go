@@ -48,14 +48,14 @@ func (c *chain) Layout() sampler.Layout {
 	return sampler.Layout{Updates: uint64(len(c.sizes)), StateBytes: 8 * len(c.sizes), Nanos: float64(nanos)}
 }
 
-func (c *chain) Start(x *values) { *x = slices.Repeat(values{1}, len(c.sizes)) }
-
-func (c *chain) Forget(b *values, _ sampler.Lanes) {
-	*b = (*b)[:0]
-	for _, size := range c.sizes {
-		*b = append(*b, ^uint64(0)>>(64-size))
+func (c *chain) Start(x *values) {
+	*x = (*x)[:0]
+	for _, set := range c.live {
+		*x = append(*x, set&-set)
 	}
 }
+
+func (c *chain) Forget(b *values, _ sampler.Lanes) { *b = append((*b)[:0], c.live...) }
 
 func (c *chain) Coalesced(b *values) sampler.Lanes {
 	return sampler.OneLane(!slices.ContainsFunc(*b, func(set uint64) bool { return set&(set-1) != 0 }))
@@ -123,9 +123,9 @@ func (c *chain) race(v int, b values) (possible uint64) {
 		return slices.ContainsFunc(g.scope, func(u int) bool { return u != v && b[u]&(b[u]-1) != 0 })
 	})
 	if certain {
-		logs, best := c.conditional(v, b.least), 0
+		logs, best := c.conditional(v, b.least), c.live.least(v)
 		for k := range logs {
-			if logs[k]+c.noise[k] > logs[best]+c.noise[best] {
+			if c.live[v]>>k&1 == 1 && logs[k]+c.noise[k] > logs[best]+c.noise[best] {
 				best = k
 			}
 		}
@@ -153,7 +153,7 @@ func (c *chain) race(v int, b values) (possible uint64) {
 		var rivals, vetoed uint64
 		for j := range size {
 			if j != k && c.lead[j*size+k] > slack {
-				rivals |= 1 << j
+				rivals |= 1 << j & c.live[v]
 			}
 		}
 		room := 0
@@ -164,7 +164,7 @@ func (c *chain) race(v int, b values) (possible uint64) {
 			possible |= 1 << k
 		}
 	}
-	return possible
+	return possible & c.live[v]
 }
 
 // findWorst lowers c.worst for each joint value that the bound allows the

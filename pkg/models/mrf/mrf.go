@@ -43,6 +43,8 @@ type field struct {
 	// forbidden state is drawn unless all are forbidden; and the chain is then
 	// defined in every state, which a bound needs.
 	penalty float64
+	// live holds the values that the chain uses: all but some that no allowed state has.
+	live values
 }
 
 type factor struct {
@@ -137,10 +139,46 @@ func (f *field) prepare() (forbids bool) {
 	return forbids
 }
 
+// prune finds the live values. A value dies if some factor forbids it beside all
+// live values of the others. A bound could often not rule it out by itself.
+func (f *field) prune() {
+	f.live = make(values, len(f.sizes))
+	for v, size := range f.sizes {
+		f.live[v] = ^uint64(0) >> (64 - size)
+	}
+	const rounds = 8 // To stop early leaves the law as it is.
+	for round, changed := 0, true; changed && round < rounds; round++ {
+		changed = false
+		for _, g := range f.factors {
+			supported, joint := make(values, len(g.scope)), make(values, len(g.scope))
+			for i, log := range g.table {
+				allowed := !math.IsInf(log, -1)
+				for place, v := range g.scope {
+					joint[place] = 1 << (i / g.strides[place] % f.sizes[v]) & f.live[v]
+					allowed = allowed && joint[place] != 0
+				}
+				for place := 0; allowed && place < len(joint); place++ {
+					supported[place] |= joint[place]
+				}
+			}
+			for place, v := range g.scope {
+				changed, f.live[v] = changed || f.live[v] != supported[place], supported[place]
+			}
+		}
+	}
+}
+
+func allForbidden() error {
+	return &models.InputError{Place: "params.factors", Cause: "they forbid every state", Hint: "look for zeros that contradict each other"}
+}
+
 func (f *field) methods(ctx context.Context, shape models.Shape) ([]models.Method, error) {
 	forbids := f.prepare()
 	if !forbids && f.pairwiseBinary() {
 		return f.spinMethods(ctx, shape)
+	}
+	if f.prune(); slices.Contains(f.live, 0) {
+		return nil, allForbidden()
 	}
 	c, name := chain{field: f}, "heat bath, bounding chain"
 	if c.monotone = !forbids && f.attractive(); c.monotone {
@@ -154,7 +192,7 @@ func (f *field) methods(ctx context.Context, shape models.Shape) ([]models.Metho
 		}
 		weight := f.logWeight(state)
 		if math.IsInf(weight, -1) {
-			panic(&models.InputError{Place: "params.factors", Cause: "they forbid every state", Hint: "look for zeros that contradict each other"})
+			panic(allForbidden())
 		}
 		return state, []float64{weight}
 	}).Recorder(shape)), nil

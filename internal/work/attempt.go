@@ -1,13 +1,18 @@
-package worker
+package work
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math"
 	"runtime/debug"
 	"sync"
 	"time"
+
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/coalesce/coalesce/internal/ledger"
 	"github.com/coalesce/coalesce/pkg/client"
@@ -18,14 +23,7 @@ import (
 	"github.com/coalesce/coalesce/pkg/store"
 )
 
-const (
-	// checkEvery is how soon a cancelled request stops its jobs.
-	checkEvery = 200 * time.Millisecond
-	// beatEvery is how often a running job shows the coordinator that it lives.
-	beatEvery = 4 * checkEvery
-	// stalledAfter is how long a sample runs before the status says so.
-	stalledAfter = 2 * time.Second
-)
+var tracer = otel.Tracer("coalesce")
 
 // errStore marks a failure that is no fault of the request.
 var errStore = errors.New("the store failed")
@@ -42,17 +40,31 @@ type outcome struct {
 // does not finish is kept: its next attempt repeats it on the same randomness.
 func (w *worker) attempt(ctx context.Context, name queue.Job, lease *ledger.Lease) {
 	log := w.Log.With("request", name.Request, "job", name.Number, "attempt", name.Attempt)
-	work, stop := context.WithTimeout(ctx, lease.Job.Timeout)
-	defer stop()
+	ctx, span := tracer.Start(ctx, "run job", trace.WithSpanKind(trace.SpanKindConsumer), trace.WithAttributes(name.Attributes()...))
+	defer span.End()
+	work, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
 	var progress progress
 	var beating sync.WaitGroup
+	suspect, timeout := lease.Job.Suspect(), lease.Job.Timeout
 	beating.Go(func() {
-		defer stop()
+		defer stop(nil)
 		keepAlive(work, lease, &progress)
 	})
+	floor := w.floor.RLocker()
+	if suspect {
+		floor = &w.floor
+	}
+	floor.Lock()
+	if suspect {
+		progress.markAlone(work, lease)
+	}
+	started, timer := time.Now(), time.AfterFunc(timeout, func() { stop(context.DeadlineExceeded) })
 	result, err := w.compute(work, name, lease.Record, progress.watch)
-	interruption := work.Err()
-	stop()
+	floor.Unlock()
+	interruption := context.Cause(work)
+	timer.Stop()
+	stop(nil)
 	beating.Wait()
 
 	job := &lease.Job
@@ -67,63 +79,42 @@ func (w *worker) attempt(ctx context.Context, name queue.Job, lease *ledger.Leas
 		job.Status, job.Error = ledger.Failed, failure(err)
 		log.Warn("job failed", "error", err)
 	}
-	for failing := false; ; failing = true {
+	job.Seconds = time.Since(started).Seconds()
+	span.SetAttributes(attribute.String("coalesce.status", string(job.Status)))
+	w.record(ctx, log, lease, result.blobs)
+	w.Queue.Notify(name.Request)
+}
+
+// record writes how the job ended. While the store refuses, it keeps the lease
+// alive and says why it waits.
+func (w *worker) record(ctx context.Context, log *slog.Logger, lease *ledger.Lease, blobs store.Values) {
+	ctx, span := tracer.Start(ctx, "write result", trace.WithSpanKind(trace.SpanKindClient))
+	defer span.End()
+	ended := lease.Job
+	for beat := ended.Beat + 1; ; beat++ {
 		call, cancel := storeCall(ctx)
-		err := lease.Save(call, result.blobs)
-		if cancel(); err == nil || errors.Is(err, ledger.ErrGone) {
-			log.Debug("job ended", "status", job.Status, "recorded", err == nil)
-			w.Queue.Notify(name.Request)
+		lease.Job = ended
+		err := lease.Save(call, blobs)
+		if err == nil || errors.Is(err, ledger.ErrGone) {
+			cancel()
+			log.Debug("job ended", "status", ended.Status, "recorded", err == nil)
 			return
 		}
-		if !failing {
+		if beat == ended.Beat+1 {
+			span.RecordError(err)
 			log.Warn("cannot record the job; retrying", "error", err)
 		}
-		if !sleep(ctx, retryAfter) {
+		lease.Job = ledger.Job{Attempt: ended.Attempt, Timeout: ended.Timeout, Losses: ended.Losses, Strikes: ended.Strikes, Holder: ended.Holder}
+		lease.Job.Status, lease.Job.Beat, lease.Job.Blocked = ledger.Running, beat, err.Error()
+		if ctx.Err() != nil {
+			lease.Job.Status = ledger.HandedBack
+		}
+		err = lease.Save(call, nil)
+		if cancel(); errors.Is(err, ledger.ErrGone) || ctx.Err() != nil {
 			return
 		}
+		sleep(ctx, retryAfter)
 	}
-}
-
-// keepAlive returns when ctx ends or the job is gone.
-func keepAlive(ctx context.Context, lease *ledger.Lease, progress *progress) {
-	for lastBeat := time.Now(); sleep(ctx, checkEvery); {
-		var err error
-		if time.Since(lastBeat) < beatEvery {
-			err = lease.Check(ctx)
-		} else {
-			lease.Job.Beat++
-			lease.Job.Stalled, lease.Job.Limit = progress.stalled()
-			err, lastBeat = lease.Save(ctx, nil), time.Now()
-		}
-		if errors.Is(err, ledger.ErrGone) {
-			return
-		}
-	}
-}
-
-// progress follows the sample that a job is working on.
-type progress struct {
-	mu           sync.Mutex
-	since        time.Time
-	steps, limit uint64
-}
-
-func (p *progress) watch(steps, limit uint64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.steps == 0 {
-		p.since = time.Now()
-	}
-	p.steps, p.limit = steps, limit
-}
-
-func (p *progress) stalled() (steps, limit uint64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.steps == 0 || time.Since(p.since) < stalledAfter {
-		return 0, 0
-	}
-	return p.steps, p.limit
 }
 
 func (w *worker) compute(ctx context.Context, name queue.Job, record ledger.Record, watch func(steps, limit uint64)) (result outcome, err error) {

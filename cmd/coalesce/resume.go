@@ -1,0 +1,172 @@
+package main
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+const (
+	checkpointFormat = 1
+	checkpointEvery  = time.Second
+)
+
+// A checkpoint says how much of an unfinished file is safely on the disk.
+type checkpoint struct {
+	Format   int    `json:"format"`
+	Identity string `json:"identity"` // a digest of what was asked for
+	Seed     uint64 `json:"seed"`
+	File     string `json:"file"` // the unfinished file's name, beside the output
+	// The file's first Bytes hold the samples before Index.
+	Index uint64 `json:"index"`
+	Bytes int64  `json:"bytes"`
+	// Snapshot is a local run's plan and estimates.
+	Snapshot json.RawMessage `json:"snapshot,omitempty"`
+}
+
+func (d *destination) checkpointPath() string {
+	dir, name := filepath.Split(d.path)
+	return dir + "." + name + ".resume"
+}
+
+func (d *destination) cannotResume(err error) error {
+	if err == nil {
+		return nil
+	}
+	return &models.InputError{
+		Place: "--resume", Cause: "cannot go on with " + d.path + ": " + err.Error(),
+		Hint: "give the same command as before, or leave out --resume to start again",
+	}
+}
+
+// keepProgress has checkpoints made for what identity names. With --resume it
+// loads the last one; without, it clears away what that left.
+func (d *destination) keepProgress(identity string, snapshot func() (json.RawMessage, error)) error {
+	if d.path == "" || d.path == "-" {
+		return nil
+	}
+	fresh := checkpoint{Format: checkpointFormat, Identity: fmt.Sprintf("%x", sha256.Sum256([]byte(d.format.Name+identity)))}
+	d.progress, d.snapshot = &fresh, snapshot
+	var last checkpoint
+	data, err := os.ReadFile(d.checkpointPath())
+	if err == nil {
+		err = json.Unmarshal(data, &last)
+	}
+	if err == nil && (last.Format != checkpointFormat || filepath.Base(last.File) != last.File || !strings.HasSuffix(last.File, output.Unfinished)) {
+		err = errors.New("its checkpoint is damaged, or needs a newer Coalesce")
+	}
+	switch {
+	case !d.resume && err == nil:
+		_ = os.Remove(output.Beside(d.path, last.File)) // It may be gone already.
+	case !d.resume:
+	case errors.Is(err, fs.ErrNotExist):
+		note("there is nothing to resume, so the run starts from the beginning")
+	case err != nil:
+		return d.cannotResume(err)
+	case last.Identity != fresh.Identity:
+		return d.cannotResume(errors.New("it was begun for another request or format"))
+	default:
+		d.progress = &last
+	}
+	return nil
+}
+
+// A fileSink writes samples to the destination, with checkpoints if it keeps them.
+type fileSink struct {
+	*destination
+	client.Sink
+	file  *output.File
+	saved time.Time
+}
+
+// open starts or reopens the file, and moves selection past what it holds.
+func (d *destination) open(status client.Status, selection *client.Selection) (s *fileSink, err error) {
+	s = &fileSink{destination: d}
+	if p := d.progress; p != nil && p.Index > 0 {
+		s.file, err = output.Reopen(d.path, p.File, p.Bytes)
+		selection.From, err = p.Index, d.cannotResume(err)
+	} else {
+		if p != nil && p.File != "" {
+			_ = os.Remove(output.Beside(d.path, p.File)) // It holds nothing that is sure.
+		}
+		s.file, err = output.Create(d.path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if s.Sink = d.format.New(s.file); !s.file.Regular() {
+		d.progress = nil
+	}
+	if p := d.progress; p != nil && p.Index == 0 {
+		p.Seed, p.File = status.Seed, s.file.Name()
+		if err := s.save(); err != nil {
+			s.stop(false)
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *fileSink) Begin(header client.Header) error {
+	if s.header = header; s.progress == nil || s.progress.Index == 0 {
+		return s.Sink.Begin(header)
+	}
+	return s.file.Again(func() error { return s.Sink.Begin(header) })
+}
+
+func (s *fileSink) Write(batch *models.Batch) error {
+	if err := s.Sink.Write(batch); err != nil || s.progress == nil {
+		return err
+	}
+	// There is none at the very end, since nothing would be left to finish the file.
+	if next := batch.First + uint64(batch.Len()); next < s.header.From+s.header.Count {
+		s.progress.Index, s.progress.Bytes = next, s.file.Size()
+		if time.Since(s.saved) >= checkpointEvery {
+			return s.save()
+		}
+	}
+	return nil
+}
+
+func (s *fileSink) save() (err error) {
+	if p := s.progress; p.Index > 0 {
+		if err = s.file.Sync(); err == nil && s.snapshot != nil {
+			p.Snapshot, err = s.snapshot()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	file, err := output.Create(s.checkpointPath())
+	if err != nil {
+		return err
+	}
+	defer file.Abandon()
+	if err := json.NewEncoder(file).Encode(s.progress); err != nil {
+		return err
+	}
+	s.saved = time.Now()
+	return file.Commit()
+}
+
+// stop removes what is unfinished, unless it is to be kept and has some samples.
+func (s *fileSink) stop(keep bool) {
+	if keep && s.progress != nil && s.progress.Index > 0 {
+		_ = s.save() // Failing that, the last checkpoint stands.
+		return
+	}
+	if s.file.Abandon(); s.progress != nil {
+		_ = os.Remove(s.checkpointPath())
+		s.progress.Index = 0
+	}
+}

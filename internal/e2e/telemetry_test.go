@@ -1,0 +1,89 @@
+//go:build unix
+
+package e2e
+
+import (
+	"encoding/hex"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+
+	collector "go.opentelemetry.io/proto/otlp/collector/trace/v1"
+	trace "go.opentelemetry.io/proto/otlp/trace/v1"
+	"google.golang.org/protobuf/proto"
+)
+
+// A receiver takes spans by OTLP over HTTP.
+type receiver struct {
+	mu    sync.Mutex
+	spans map[string]*trace.Span
+}
+
+func (r *receiver) ServeHTTP(w http.ResponseWriter, request *http.Request) {
+	var export collector.ExportTraceServiceRequest
+	if body, err := io.ReadAll(request.Body); err != nil || request.URL.Path != "/v1/traces" || proto.Unmarshal(body, &export) != nil {
+		w.WriteHeader(http.StatusBadRequest)
+		return
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, resource := range export.GetResourceSpans() {
+		for _, scope := range resource.GetScopeSpans() {
+			for _, span := range scope.GetSpans() {
+				r.spans[hex.EncodeToString(span.GetSpanId())] = span
+			}
+		}
+	}
+}
+
+func TestOneTraceRunsFromSubmissionToTheWrite(t *testing.T) {
+	t.Parallel()
+	r := &receiver{spans: map[string]*trace.Span{}}
+	server := httptest.NewServer(r)
+	defer server.Close()
+	env := []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + server.URL}
+	c := startCluster(t)
+	c.coordinator.Kill()
+	coordinator := background(t, env, "coordinator", "--listen "+strings.TrimPrefix(c.url, "http://")+" --nats "+c.NATS.URL+" --redis "+c.Redis.URL)
+	_, err := coordinator.Await(` ready"`)
+	check(t, err)
+	worker := c.worker(env...)
+	id := c.submit(slowFill)
+	c.await(id, ended)
+
+	for _, line := range []string{
+		`coalesce_samples_total{model="ising"} 30000`, `coalesce_steps_total{model="ising"}`, `coalesce_job_seconds_count{model="ising"}`,
+		`coalesce_reissues_total{cause="lost"}`, "coalesce_queue_depth 0",
+	} {
+		c.expect(200, line, "GET", "/metrics", "")
+	}
+	coordinator.Signal(syscall.SIGTERM)
+	worker.Signal(syscall.SIGTERM)
+	if coordinator.Wait() != 0 || worker.Wait() != 0 || !strings.Contains(coordinator.Output(), "request="+id) || !strings.Contains(worker.Output(), "request="+id) {
+		t.Errorf("the logs are:\n%s\n%s", coordinator.Output(), worker.Output())
+	}
+
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	traces, writes := map[string]bool{}, 0
+	for _, span := range r.spans {
+		if traces[string(span.GetTraceId())] = true; span.GetName() != "write result" {
+			continue
+		}
+		var chain []string
+		for ; span != nil; span = r.spans[hex.EncodeToString(span.GetParentSpanId())] {
+			chain = append(chain, span.GetName())
+		}
+		if writes++; !slices.Equal(chain, []string{"write result", "run job", "publish job", "submit"}) {
+			t.Errorf("a write descends from %q", chain)
+		}
+	}
+	if len(traces) != 1 || writes < 2 {
+		t.Errorf("%d traces and %d writes", len(traces), writes)
+	}
+}

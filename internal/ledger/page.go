@@ -1,0 +1,140 @@
+package ledger
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/store"
+)
+
+// ErrNotFound reports a request that is not in the store.
+var ErrNotFound = errors.New("no such request")
+
+// A Page is a request as it was read at one instant. Change its Record and Jobs,
+// and then [Page.Save] it.
+type Page struct {
+	ID string
+	Record
+	Jobs map[int64]*Job
+	// Released is the number of jobs whose samples a draining reader has freed.
+	Released int64
+
+	store store.Store
+	read  store.Values
+}
+
+// Create stores a new request, and reports false if the id is taken. Shape comes
+// from [Describe], or is nil.
+func Create(ctx context.Context, s store.Store, id string, record Record, request models.Request, shape store.Values) (bool, error) {
+	record.Format = Format
+	fields, blobs := store.Values{}, store.Values{ShapeBlob: shape[ShapeBlob]}
+	err := errors.Join(put(fields, recordField, &record), put(blobs, RequestBlob, &request))
+	if record.Plan == nil {
+		err = errors.Join(err, put(fields, jobField(Pilot), &Job{Timeout: record.Timeout, Status: Queued}))
+	} else { // It goes on from a record whose samples are gone.
+		err = errors.Join(err, put(fields, releasedField, &record.Folded))
+	}
+	if err != nil {
+		return false, err
+	}
+	return s.Create(ctx, id, fields, blobs)
+}
+
+func put[T any](values store.Values, name string, v *T) (err error) {
+	values[name], err = json.Marshal(v)
+	return err
+}
+
+// Read returns a request with all its jobs.
+func Read(ctx context.Context, s store.Store, id string) (*Page, error) { return read(ctx, s, id) }
+
+// ReadRecord returns a request without its jobs.
+func ReadRecord(ctx context.Context, s store.Store, id string) (*Page, error) {
+	return read(ctx, s, id, recordField, releasedField)
+}
+
+func read(ctx context.Context, s store.Store, id string, names ...string) (*Page, error) {
+	values, err := s.Fields(ctx, id, names...)
+	if err != nil {
+		return nil, err
+	}
+	if values[recordField] == nil {
+		return nil, ErrNotFound
+	}
+	p := &Page{ID: id, Jobs: map[int64]*Job{}, store: s, read: values}
+	if err = json.Unmarshal(values[recordField], &p.Record); p.Format > Format {
+		return nil, fmt.Errorf("request %s has format %d, which needs a newer Coalesce", id, p.Format)
+	}
+	for name, value := range values {
+		if digits, ok := strings.CutPrefix(name, jobPrefix); ok {
+			job := new(Job)
+			number, parseErr := strconv.ParseInt(digits, 10, 64)
+			p.Jobs[number], err = job, errors.Join(err, parseErr, json.Unmarshal(value, job))
+		} else if name == releasedField {
+			err = errors.Join(err, json.Unmarshal(value, &p.Released))
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("request %s is damaged in the store: %w", id, err)
+	}
+	return p, nil
+}
+
+// Open reports whether there is work to do. A request that has ended has some
+// while samples that were freed or damaged are being drawn again.
+func (p *Page) Open() bool {
+	for _, job := range p.Jobs {
+		if job.Status != Failed {
+			return true
+		}
+	}
+	return !p.State.Ended()
+}
+
+// Save writes what has changed in the record and the jobs. It reports false, and
+// writes nothing, if anyone else has changed any of that since it was read.
+func (p *Page) Save(ctx context.Context) (bool, error) {
+	now := store.Values{}
+	err := put(now, recordField, &p.Record)
+	for number, job := range p.Jobs {
+		err = errors.Join(err, put(now, jobField(number), job))
+	}
+	if err != nil {
+		return false, err
+	}
+	for name := range p.read {
+		if strings.HasPrefix(name, jobPrefix) && now[name] == nil {
+			now[name] = nil
+		}
+	}
+	change := store.Change{Expect: store.Values{recordField: p.read[recordField]}, Fields: store.Values{}}
+	for name, value := range now {
+		if string(value) != string(p.read[name]) {
+			change.Expect[name], change.Fields[name] = p.read[name], value
+		}
+	}
+	if len(change.Fields) == 0 {
+		return true, nil
+	}
+	return p.store.Swap(ctx, p.ID, change)
+}
+
+// Release frees a job's samples, and lets a drained request move past it.
+func (p *Page) Release(ctx context.Context, job int64) (bool, error) {
+	change := store.Change{
+		Expect: store.Values{releasedField: p.read[releasedField]}, Fields: store.Values{},
+		Blobs: store.Values{SamplesBlob(job): nil},
+	}
+	for skipped := p.Released; skipped < job; skipped++ {
+		change.Blobs[SamplesBlob(skipped)] = nil
+	}
+	if err := put(change.Fields, releasedField, new(max(job+1, p.Released))); err != nil {
+		return false, err
+	}
+	return p.store.Swap(ctx, p.ID, change)
+}
