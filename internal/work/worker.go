@@ -71,18 +71,11 @@ func sleep(ctx context.Context, d time.Duration) bool {
 	}
 }
 
-// serve asks for a job of one topic whenever a thread is free. Topics share the
-// threads, so the free one may be taken by the time a job comes.
+// serve takes the jobs of one topic.
 func (w *worker) serve(ctx context.Context, topic queue.Topic) {
 	consumer := w.Queue.Consumer(topic)
 	for failing := false; ; {
-		select {
-		case w.busy <- struct{}{}:
-			<-w.busy
-		case <-ctx.Done():
-			return
-		}
-		delivery, err := consumer.Next(ctx)
+		delivery, err := w.take(ctx, consumer)
 		if err == nil {
 			err = w.start(ctx, delivery)
 		}
@@ -98,19 +91,43 @@ func (w *worker) serve(ctx context.Context, topic queue.Topic) {
 	}
 }
 
-func (w *worker) start(ctx context.Context, delivery queue.Delivery) error {
-	// Handing the job back at once could starve its topic: while that takes its
-	// turn through NATS, a busy topic takes each thread that comes free.
+// take returns a job, with a thread for it. It asks whenever a thread is free, but
+// topics share the threads, so that one may be gone by the time a job comes. The
+// job then goes back for other workers, and the next free thread is held while
+// asking again: otherwise a busy topic could take every one.
+func (w *worker) take(ctx context.Context, consumer *queue.Consumer) (queue.Delivery, error) {
 	const patience = 500 * time.Millisecond
-	select {
-	case w.busy <- struct{}{}:
-	case <-time.After(patience):
+	for owed := false; ; {
+		select {
+		case w.busy <- struct{}{}:
+		case <-ctx.Done():
+			return queue.Delivery{}, ctx.Err()
+		}
+		if owed {
+			brief, cancel := context.WithTimeout(ctx, patience/2)
+			delivery, err := consumer.Next(brief)
+			if cancel(); err == nil {
+				return delivery, nil
+			}
+		}
+		<-w.busy
+		delivery, err := consumer.Next(ctx)
+		if err != nil {
+			return delivery, err
+		}
+		select {
+		case w.busy <- struct{}{}:
+			return delivery, nil
+		case <-time.After(patience):
+		case <-ctx.Done():
+		}
 		delivery.HandBack(0)
-		return nil
-	case <-ctx.Done():
-		delivery.HandBack(0)
-		return nil
+		owed = true
 	}
+}
+
+// start claims a job and runs it on the thread that was taken for it.
+func (w *worker) start(ctx context.Context, delivery queue.Delivery) error {
 	call, cancel := storeCall(ctx)
 	defer cancel()
 	lease, err := ledger.Claim(call, w.Store, delivery.Job)
