@@ -11,11 +11,16 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
+// readingFlags say how to read the file of a graph or a matrix.
+var readingFlags = []string{"read-as", "weight", "duplicates", "header"}
+
 // flagsOf returns the flags that set a param, its own first.
 func flagsOf(p models.Param) []string {
 	switch own := strings.ReplaceAll(p.Name, "_", "-"); p.Kind {
 	case models.Graph:
-		return []string{own, "grid", "periodic", "directed"}
+		return append([]string{own, "grid", "periodic", "directed"}, readingFlags...)
+	case models.Matrix:
+		return append([]string{own}, readingFlags...)
 	case models.Factors:
 		return []string{"uai"}
 	default:
@@ -58,7 +63,11 @@ func (r *requestFlags) defineParams(command *cobra.Command) {
 	r.flags.VisitAll(func(flag *pflag.Flag) { r.reserved = append(r.reserved, flag.Name) })
 	r.flags.String("grid", "", "a lattice as the graph, with `SIDES` such as 64x64 or 8x8x8")
 	r.flags.Bool("periodic", false, "wrap the lattice or the window round")
-	r.flags.Bool("directed", false, "read the graph's file as arcs, from row to column")
+	r.flags.Bool("directed", false, "read the graph's file as arcs, from row to column; =false drops a file's own directions")
+	r.flags.String("read-as", "", "the `LAYOUT` of a file that could have several: edges, matrix or metis")
+	r.flags.String("weight", "", "the `NAME` of the attribute or column with the edges' weights, or none (default weight)")
+	r.flags.String("duplicates", "", "the `RULE` for an edge that is listed twice: once, sum or keep")
+	r.flags.String("header", "", "the `ANSWER`, yes or no, to whether a list of edges begins with a header")
 	for _, model := range r.registry {
 		for _, p := range model.Params {
 			name := flagsOf(p)[0]

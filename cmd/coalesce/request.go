@@ -112,12 +112,16 @@ func (r *requestFlags) readFile() (object, error) {
 	if err != nil {
 		return nil, err
 	}
-	root, err := models.ParseValue("", f.Text)
+	data, err := input.Request(f)
+	if err != nil {
+		return nil, err
+	}
+	root, err := models.ParseValue("", data)
 	if err == nil {
 		_, err = root.Fields(models.RequestFields()...)
 	}
 	if err == nil {
-		err = json.Unmarshal(f.Text, &fields)
+		err = json.Unmarshal(data, &fields)
 	}
 	return fields, r.locate(err)
 }

@@ -30,12 +30,7 @@ func (r *requestFlags) param(p models.Param, earlier object) (json.RawMessage, e
 	case models.Switch:
 		return json.RawMessage(value), nil
 	case models.Matrix:
-		f, err := input.Open(value, note)
-		if err != nil {
-			return nil, err
-		}
-		r.origins["params."+p.Name] = f.Name
-		return input.Transitions(f)
+		return r.network(p.Name, input.Transitions)
 	case models.Sizes:
 		return sizes(value), nil
 	case models.Node:
@@ -68,25 +63,16 @@ func (r *requestFlags) param(p models.Param, earlier object) (json.RawMessage, e
 }
 
 func (r *requestFlags) graph(name string, fromFile json.RawMessage) (json.RawMessage, error) {
-	path, hasFile := r.value(name)
+	hasFile := r.flags.Changed(name)
 	sides, hasGrid := r.value("grid")
 	periodic, hasPeriodic := r.value("periodic")
 	if hasFile && (hasGrid || hasPeriodic) {
 		return nil, &models.InputError{Cause: "--" + name + " cannot go with --grid or --periodic", Hint: "give a file or a lattice, not both"}
 	}
-	if hasFile {
-		f, err := input.Open(path, note)
-		if err != nil {
-			return nil, err
-		}
-		r.origins["params."+name] = f.Name
-		directed, _ := r.value("directed")
-		return input.Graph(f, directed == "true")
+	if hasFile || r.flags.Changed("directed") || slices.ContainsFunc(readingFlags, r.flags.Changed) {
+		return r.network(name, input.Graph)
 	}
 
-	if r.flags.Changed("directed") {
-		return nil, &models.InputError{Place: "--directed", Cause: "there is no file to read as arcs", Hint: "give one with --" + name}
-	}
 	lattice := object{}
 	if json.Unmarshal(fromFile, &lattice) != nil || lattice["grid"] == nil {
 		lattice = object{}
@@ -100,6 +86,39 @@ func (r *requestFlags) graph(name string, fromFile json.RawMessage) (json.RawMes
 		lattice["periodic"] = json.RawMessage(periodic)
 	}
 	return json.Marshal(lattice)
+}
+
+// network reads the file that a flag names, as the other flags say to.
+func (r *requestFlags) network(name string, read func(input.File, input.Options) (json.RawMessage, error)) (json.RawMessage, error) {
+	path, hasFile := r.value(name)
+	var o input.Options
+	for _, option := range []struct {
+		flag    string
+		value   *string
+		choices []string
+	}{
+		{"directed", &o.Directed, nil}, {"weight", &o.Weight, nil}, {"read-as", &o.ReadAs, input.Layouts},
+		{"duplicates", &o.Duplicates, input.Duplicates}, {"header", &o.Header, input.Answers},
+	} {
+		value, given := r.value(option.flag)
+		switch {
+		case !given:
+		case !hasFile:
+			return nil, &models.InputError{Place: "--" + option.flag, Cause: "there is no file to read", Hint: "give one with --" + name}
+		case option.choices == nil:
+			*option.value = value
+		case slices.Contains(option.choices, strings.ToLower(value)):
+			*option.value = strings.ToLower(value)
+		default:
+			return nil, models.Unknown("--"+option.flag, "value", value, option.choices)
+		}
+	}
+	f, err := input.Open(path, note)
+	if err != nil {
+		return nil, err
+	}
+	r.origins["params."+name] = f.Name
+	return read(f, o)
 }
 
 // numbers reads a number, a list, or the name of a file with one for each node.

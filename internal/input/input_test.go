@@ -9,16 +9,21 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/coalesce/coalesce/pkg/models"
-	"github.com/coalesce/coalesce/pkg/models/graph"
 )
 
-func readGraph(text string) (string, error) {
-	f, err := decode("f.csv", []byte(text), func(string) {})
+// readNamed returns the JSON of a file, and the notes on it.
+func readNamed(name, text string, o Options) (data, notes string, err error) {
+	f, err := File{Name: name, Text: []byte(text), Note: func(note string) { notes += note + "\n" }}.load("")
 	if err != nil {
-		return "", err
+		return "", notes, err
 	}
-	data, err := Graph(f, false)
-	return string(data), err
+	raw, err := Graph(f, o)
+	return string(raw), notes, err
+}
+
+func readGraph(text string) (string, error) {
+	data, _, err := readNamed("f.csv", text, Options{})
+	return data, err
 }
 
 func readVector(text string, nodes []string) ([]float64, error) {
@@ -102,19 +107,19 @@ func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		"":                            "f.csv: has no data",
-		"PK\x03\x04\x00\x00":          "not a text file",
-		"0,1\n2,0\n":                  "f.csv, line 2: the matrix is not symmetric: row 2, column 1 is 2, and row 1, column 2 is 1",
-		"1,0\n0,1\n":                  "line 1: the diagonal is not zero",
-		"0,NaN\nNaN,0\n":              `line 1, column 2: "NaN" is not a finite number`,
-		"NA,1\n1,NA\n":                `line 1, column 1: "NA" is not`,
-		",a,b\na,0,\nb,1,0\n":         `line 2, column 3: "" is not`,
-		"0,1e60\n1e60,0\n":            "past the limit",
-		"0,1,0\n1,0,1\n0,1\n":         "line 3: has 2 cells",
-		"0,0.5,0\n0.5,0,1\n":          "has 2 rows and 3 columns",
-		",a,b\na,0,1\nz,1,0\n":        "names are not the rows' names",
-		",a,a\na,0,1\na,1,0\n":        `the name "a" is used twice`,
-		"0,1\n1,2\n2,3\n3,4\n4,0\n\n": "has 5 rows and 2 columns",
+		"":                     "f.csv: has no data",
+		"PK\x03\x04\x00\x00":   "not a text file",
+		"0,1\n2,0\n":           "f.csv, line 2: the matrix is not symmetric: row 2, column 1 is 2, and row 1, column 2 is 1",
+		"1,0\n0,1\n":           "line 1: the diagonal is not zero",
+		"0,NaN\nNaN,0\n":       `line 1, column 2: "NaN" is not a finite number`,
+		"NA,1\n1,NA\n":         `line 1, column 1: "NA" is not`,
+		",a,b\na,0,\nb,1,0\n":  `line 2, column 3: "" is not`,
+		"0,1e60\n1e60,0\n":     "past the limit",
+		"0,1,0\n1,0,1\n0,1\n":  "line 3: has 2 cells",
+		"0,0.5,0\n0.5,0,1\n":   "has 2 rows and 3 columns",
+		",a,b\na,0,1\nz,1,0\n": "names are not the rows' names",
+		",a,a\na,0,1\na,1,0\n": `the name "a" is used twice`,
+		"0,1,0,1\n1,0,1,0\n\n": "has 2 rows and 4 columns",
 	} {
 		_, err := readGraph(text)
 		check(text, err, want)
@@ -133,19 +138,11 @@ func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
 }
 
 func FuzzGraph(f *testing.F) {
+	var readings []reading
 	for _, c := range matrices {
-		f.Add(c[0])
+		readings = append(readings, reading{text: c[0]})
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		data, err := readGraph(text)
-		if _, refused := errors.AsType[*models.InputError](err); refused {
-			return
-		}
-		value, valueErr := models.ParseValue("graph", []byte(data))
-		if _, parseErr := graph.Parse(value); errors.Join(err, valueErr, parseErr) != nil {
-			t.Fatalf("read as %s: %v", data, errors.Join(err, valueErr, parseErr))
-		}
-	})
+	fuzzReadings(f, readings)
 }
 
 func FuzzVector(f *testing.F) {

@@ -9,17 +9,15 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/coalesce/coalesce/pkg/models"
 )
 
-// A table is a file's cells, without blank rows, blank columns, comments or titles.
+// A table is a file's cells, without blank rows or comments.
 type table struct {
 	File
 	rows         []row
 	decimalComma bool
+	dictionaries map[int]map[string]string // by line, if NetworkX wrote them
 }
 
 type row struct {
@@ -27,21 +25,68 @@ type row struct {
 	cells []string
 }
 
-var separatorLine = regexp.MustCompile(`^"?sep=([,;|\t])"?\n`) // as Excel reads it
+// cell is empty past the end of the row.
+func (r row) cell(j int) string {
+	if j < len(r.cells) {
+		return r.cells[j]
+	}
+	return ""
+}
+
+var (
+	separatorLine   = regexp.MustCompile(`^"?sep=([,;|\t])"?\n`)  // as Excel reads it
+	percentComments = regexp.MustCompile(`\A(\s*%[^,;\t\n]*\n)+`) // as KONECT writes them
+)
 
 func readTable(f File) (*table, error) {
-	text := f.Text
-	separator := findSeparator(text)
-	if match := separatorLine.FindSubmatch(text); match != nil {
-		separator, text = rune(match[1][0]), text[len(match[0])-1:]
+	t, err := splitTable(f)
+	if err != nil {
+		return nil, err
 	}
-	t := &table{File: f, decimalComma: separator != ','}
-	if err := t.split(text, separator); err != nil {
+	return t.rectangle()
+}
+
+// splitTable returns rows that may differ in length.
+func splitTable(f File) (*table, error) {
+	t := &table{File: f}
+	text := f.Text
+	if comments := percentComments.Find(text); comments != nil {
+		text = append(bytes.Repeat([]byte("\n"), bytes.Count(comments, []byte("\n"))), text[len(comments):]...)
+	}
+	text, t.dictionaries = cutDictionaries(text)
+	if match := separatorLine.FindSubmatch(text); match != nil {
+		t.separator, text = rune(match[1][0]), text[len(match[0])-1:]
+	} else if t.separator == 0 {
+		t.separator = findSeparator(text)
+	}
+	if t.decimalComma = t.separator != ','; t.separator == ' ' {
+		text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
+	}
+	if err := t.split(text, t.separator); err != nil {
 		return nil, err
 	}
 	if len(t.rows) == 0 {
 		return nil, f.errorf(0, "check that it is the right file", "has no data")
 	}
+	t.noteHashes(text)
+	return t, nil
+}
+
+// noteHashes tells of a comment that may be a row whose first name begins with #.
+func (t *table) noteHashes(text []byte) {
+	line := 0
+	for text := range bytes.Lines(text) {
+		if line++; line > t.rows[0].line && len(text) > 1 && text[0] == '#' && !bytes.ContainsAny(text[1:2], "# \t\n") {
+			t.note("line %d is taken for a comment; put a name that begins with # in quotes", line)
+			return
+		}
+	}
+}
+
+// rectangle returns the table without titles or blank columns, if its rows are
+// then of one length.
+func (t *table) rectangle() (*table, error) {
+	t = new(*t)
 	t.trim()
 	width := len(t.rows[len(t.rows)/2].cells)
 	if head := &t.rows[0]; len(t.rows) > 1 && len(head.cells) == width-1 && isLabels(head.cells) {
@@ -49,13 +94,17 @@ func readTable(f File) (*table, error) {
 	}
 	for _, r := range t.rows {
 		if len(r.cells) != width {
-			return nil, f.errorf(r.line, "give every row the same number of cells", "has %d cells, where line %d has %d", len(r.cells), t.rows[len(t.rows)/2].line, width)
+			return nil, t.errorf(r.line, "give every row the same number of cells", "has %d cells, where line %d has %d", len(r.cells), t.rows[len(t.rows)/2].line, width)
 		}
 	}
 	return t, nil
 }
 
-var quoted = regexp.MustCompile(`"[^"]*"`)
+var (
+	quoted = regexp.MustCompile(`"[^"]*"`)
+	// spaced matches numbers with a space between, or two names and a decimal comma.
+	spaced = regexp.MustCompile(`^[-+.,\deE\s]*\d +[-+.\d][-+.,\deE\s]*$|^[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$`)
+)
 
 // findSeparator looks at the last lines, which hold data and no title. Commas
 // come late, because beside another separator they are decimal points.
@@ -67,6 +116,9 @@ func findSeparator(text []byte) rune {
 			lines = append(lines, quoted.ReplaceAll(line, []byte("x")))
 		}
 		rest = rest[:max(cut, 0)]
+	}
+	if slices.ContainsFunc(lines, spaced.Match) {
+		return ' '
 	}
 	for _, separator := range "\t;|, " {
 		having := 0
@@ -97,6 +149,9 @@ func (t *table) split(text []byte, separator rune) error {
 		for i := range cells {
 			cells[i] = strings.TrimSpace(cells[i])
 		}
+		if comment := slices.Index(cells, "#"); separator == ' ' && comment >= 0 {
+			cells = append(cells[:comment], "")
+		}
 		if separator == ' ' && cells[len(cells)-1] == "" {
 			cells = cells[:len(cells)-1]
 		}
@@ -125,20 +180,33 @@ func (t *table) trim() {
 		if filled(top.cells) > 1 || t.looksNumeric(top.cells[title]) || heads {
 			break
 		}
-		t.note("line %d is taken for a title", top.line)
-		t.rows = t.rows[1:]
+		t.dropTitles(1)
 	}
+	t.rows = withoutMargins(t.rows)
+}
+
+func (t *table) dropTitles(n int) {
+	for _, title := range t.rows[:n] {
+		t.note("line %d is taken for a title", title.line)
+	}
+	t.rows = t.rows[n:]
+}
+
+// withoutMargins returns rows without the blank columns on either side.
+func withoutMargins(rows []row) []row {
 	first, end := math.MaxInt, 0
-	for _, r := range t.rows {
+	for _, r := range rows {
 		for i, cell := range r.cells {
 			if cell != "" {
 				first, end = min(first, i), max(end, i+1)
 			}
 		}
 	}
-	for i, r := range t.rows {
-		t.rows[i].cells = r.cells[first:min(end, len(r.cells))]
+	trimmed := make([]row, len(rows))
+	for i, r := range rows {
+		trimmed[i] = row{r.line, r.cells[first:min(end, len(r.cells))]}
 	}
+	return trimmed
 }
 
 // missing lists how R, pandas and spreadsheets write an absent value.
@@ -150,36 +218,16 @@ func (t *table) looksNumeric(cell string) bool {
 	return ok || slices.Contains(missing, strings.ToLower(cell))
 }
 
-func (t *table) parse(cell string) (float64, bool) {
-	if number, percent := strings.CutSuffix(cell, "%"); percent {
-		x, ok := t.parse(strings.TrimSpace(number))
-		return x / 100, ok
-	}
-	if above, below, fraction := strings.Cut(cell, "/"); fraction {
-		x, errAbove := strconv.ParseInt(strings.TrimSpace(above), 10, 64)
-		y, errBelow := strconv.ParseUint(strings.TrimSpace(below), 10, 64)
-		return float64(x) / float64(y), errAbove == nil && errBelow == nil
-	}
-	if t.decimalComma {
-		cell = strings.Replace(cell, ",", ".", 1)
-	}
-	x, err := strconv.ParseFloat(strings.ReplaceAll(cell, "\u2212", "-"), 64)
-	return x, (err == nil || errors.Is(err, strconv.ErrRange)) && !strings.ContainsAny(cell, "xX_")
-}
+func (t *table) parse(cell string) (float64, bool) { return parseNumber(cell, t.decimalComma) }
 
 // number returns cell j of row i.
 func (t *table) number(i, j int) (float64, error) {
-	cell := t.rows[i].cells[j]
-	x, ok := t.parse(cell)
-	if ok && math.Abs(x) <= models.MaxMagnitude {
-		return x, nil
+	x, problem := t.finite(t.rows[i].line, t.rows[i].cells[j], t.decimalComma, "give a number in every cell, and 0 for none")
+	if problem != nil {
+		problem.Place += fmt.Sprintf(", column %d", j+1)
+		return 0, problem
 	}
-	problem := t.errorf(t.rows[i].line, "give a number in every cell, and 0 for none", "%s is not a finite number", models.Quote(cell))
-	if ok && !math.IsNaN(x) && !math.IsInf(x, 0) {
-		problem.Cause = fmt.Sprintf("%s is past the limit of ±%g", cell, models.MaxMagnitude)
-	}
-	problem.Place += fmt.Sprintf(", column %d", j+1)
-	return 0, problem
+	return x, nil
 }
 
 func (t *table) column(j int) []string {
@@ -189,59 +237,3 @@ func (t *table) column(j int) []string {
 	}
 	return cells
 }
-
-// isLabels reports whether cells can be names: distinct, and words or whole numbers.
-func isLabels(cells []string) bool {
-	seen := map[string]bool{}
-	for _, cell := range cells {
-		_, notNumber := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-		_, notWhole := strconv.ParseUint(cell, 10, 64)
-		if seen[cell] || notNumber == nil && notWhole != nil {
-			return false
-		}
-		seen[cell] = true
-	}
-	return true
-}
-
-// names returns labels, or nil if they only count as R and pandas do by default.
-func names(labels []string) []string {
-	for _, prefix := range []string{"", "V", "X"} {
-		for from := range 2 {
-			counting := true
-			for i, label := range labels {
-				counting = counting && strings.EqualFold(label, prefix+strconv.Itoa(from+i))
-			}
-			if counting {
-				return nil
-			}
-		}
-	}
-	return labels
-}
-
-// positions returns where each of wanted is in have, or nil unless they are the
-// same names. Letter case is ignored if need be, and so is the way R turns spaces
-// and punctuation into dots.
-func positions(wanted, have []string) []int {
-	loose := func(name string) string { return strings.ToLower(punctuation.ReplaceAllString(name, ".")) }
-	for _, key := range []func(string) string{strings.Clone, loose} {
-		at := make(map[string]int, len(have))
-		for i, name := range have {
-			at[key(name)] = i
-		}
-		order := make([]int, 0, len(wanted))
-		for _, name := range wanted {
-			if i, ok := at[key(name)]; ok {
-				order = append(order, i)
-				delete(at, key(name))
-			}
-		}
-		if len(order) == len(wanted) && len(order) == len(have) {
-			return order
-		}
-	}
-	return nil
-}
-
-var punctuation = regexp.MustCompile(`[^\pL\pN]`)

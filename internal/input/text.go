@@ -3,11 +3,13 @@ package input
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -17,7 +19,7 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
-// MaxFileBytes is the size of the largest file that is read.
+// MaxFileBytes is the size of the largest file that is read, packed or unpacked.
 const MaxFileBytes = 64 << 20
 
 // A File is the text of an input file, in UTF-8.
@@ -26,10 +28,19 @@ type File struct {
 	Text []byte
 	// Note hears of anything that was assumed in reading.
 	Note func(message string)
+
+	separator rune // of the cells, if it is known
 }
 
-// Open reads a file, or standard input for "-".
+var sheetSuffix = regexp.MustCompile(`(?i)^(.*\.xls[xm]):(.+)$`)
+
+// Open reads a file, or standard input for "-". It unpacks gzip, and turns a
+// sheet of a workbook into text; book.xlsx:NAME chooses the sheet.
 func Open(path string, note func(message string)) (File, error) {
+	var sheet string
+	if match := sheetSuffix.FindStringSubmatch(path); match != nil {
+		path, sheet = match[1], match[2]
+	}
 	source := os.Stdin
 	if path == "-" {
 		path = "standard input"
@@ -45,12 +56,53 @@ func Open(path string, note func(message string)) (File, error) {
 		return File{}, unreadable(path, err)
 	}
 	if len(data) > MaxFileBytes {
-		return File{}, &models.InputError{
-			Place: path, Cause: fmt.Sprintf("larger than the limit of %d MiB", MaxFileBytes>>20),
-			Hint: "describe a lattice with --grid, and a sparse graph by its edges",
+		return File{}, tooLarge(path)
+	}
+	return File{Name: path, Text: data, Note: note}.load(sheet)
+}
+
+// load turns the bytes of a file into its text.
+func (f File) load(sheet string) (File, error) {
+	if bytes.HasPrefix(f.Text, []byte("\x1f\x8b")) {
+		packed, err := gzip.NewReader(bytes.NewReader(f.Text))
+		if err != nil {
+			return File{}, f.damaged(err)
+		}
+		if f.Text, err = f.unpack(packed, MaxFileBytes); err != nil {
+			return File{}, err
 		}
 	}
-	return decode(path, data, note)
+	switch {
+	case bytes.HasPrefix(f.Text, []byte("PK\x03\x04")):
+		return readWorkbook(f, sheet)
+	case bytes.HasPrefix(f.Text, []byte("\xd0\xcf\x11\xe0")):
+		return File{}, f.errorf(0, "save it as xlsx without a password, or as CSV", "is an old or an encrypted Excel file")
+	}
+	return decode(f.Name, f.Text, f.Note)
+}
+
+func (f File) unpack(packed io.Reader, most int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(packed, int64(most)+1))
+	if err != nil {
+		return nil, f.damaged(err)
+	}
+	if len(data) > most {
+		problem := tooLarge(f.Name)
+		problem.Cause += " when unpacked"
+		return nil, problem
+	}
+	return data, nil
+}
+
+func (f File) damaged(err error) error {
+	return f.errorf(0, "check that the file is whole, or save it again", "is damaged: %v", err)
+}
+
+func tooLarge(name string) *models.InputError {
+	return &models.InputError{
+		Place: name, Cause: fmt.Sprintf("larger than the limit of %d MiB", MaxFileBytes>>20),
+		Hint: "describe a lattice with --grid, and a sparse graph by its edges",
+	}
 }
 
 func unreadable(path string, err error) error {
@@ -86,6 +138,12 @@ func decode(name string, data []byte, note func(string)) (File, error) {
 
 func (f File) note(format string, args ...any) { f.Note(f.Name + ": " + fmt.Sprintf(format, args...)) }
 
+// silent returns f for a trial reading, whose notes nobody hears.
+func (f File) silent() File {
+	f.Note = func(string) {}
+	return f
+}
+
 // errorf returns an error at a line, or for line 0 about the whole file.
 func (f File) errorf(line int, hint, format string, args ...any) *models.InputError {
 	place := f.Name
@@ -93,4 +151,12 @@ func (f File) errorf(line int, hint, format string, args ...any) *models.InputEr
 		place += fmt.Sprintf(", line %d", line)
 	}
 	return &models.InputError{Place: place, Cause: fmt.Sprintf(format, args...), Hint: hint}
+}
+
+// orHint adds another way out to an error's hint.
+func orHint(err error, hint string) error {
+	if problem, ok := errors.AsType[*models.InputError](err); ok {
+		problem.Hint += "; " + hint
+	}
+	return err
 }

@@ -1,0 +1,213 @@
+package input
+
+import (
+	"bytes"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/graph"
+)
+
+// An edgeList is a table with an edge in each row, and what its columns are.
+type edgeList struct {
+	table
+	header    []string
+	from, to  int  // the columns of the ends
+	namedEnds bool // the header calls them by one of endNames
+}
+
+// endNames are what headers call an edge's ends, in lower case without punctuation.
+var endNames = [][2]string{
+	{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"src", "dest"}, {"source", "destination"}, {"origin", "destination"},
+	{"fromnodeid", "tonodeid"}, {"fromnode", "tonode"}, {"fromstate", "tostate"}, {"sourceid", "targetid"},
+	{"node1", "node2"}, {"nodea", "nodeb"}, {"id1", "id2"}, {"u", "v"}, {"i", "j"}, {"start", "end"}, {"tail", "head"},
+}
+
+// newEdgeList drops the titles, and takes off a header that is beyond doubt.
+func newEdgeList(t *table) *edgeList {
+	l := &edgeList{table: *t, to: 1}
+	const mostTitles = 10
+	for i := range min(len(l.rows)-1, mostTitles) {
+		if l.namedEnds = l.findEnds(l.rows[i].cells, l.rows[i+1:]); l.namedEnds {
+			l.dropTitles(i)
+			break
+		}
+	}
+	for !l.namedEnds && len(l.rows) > 1 && l.isTitle(l.rows[0], l.rows[1:]) {
+		l.dropTitles(1)
+	}
+	l.rows = withoutMargins(l.rows)
+	head := l.rows[0].cells
+	// R's write.table numbers the rows in quotes, and leaves out the corner.
+	if len(l.rows) > 1 && len(l.rows[1].cells) == len(head)+1 && bytes.Contains(l.Text, []byte("\n\"1\"")) {
+		head = slices.Concat([]string{""}, head)
+	}
+	switch {
+	case l.namedEnds:
+		l.findEnds(head, nil)
+	case len(l.rows) > 1 && len(head) > 2 && head[0] == "" && !slices.ContainsFunc(l.rows[1:], func(r row) bool { return !isDigits(r.cell(0)) }):
+		l.from, l.to = 1, 2 // after the index that R and pandas write
+	default:
+		return l
+	}
+	l.header, l.rows = head, l.rows[1:]
+	return l
+}
+
+// findEnds reports whether cells are a header for the rest, and not an edge
+// between nodes with such names as u and v.
+func (l *edgeList) findEnds(cells []string, rest []row) bool {
+	keys := make([]string, len(cells))
+	for i, cell := range cells {
+		keys[i] = strings.ToLower(punctuation.ReplaceAllString(cell, ""))
+	}
+	for _, pair := range endNames {
+		if from, to := slices.Index(keys, pair[0]), slices.Index(keys, pair[1]); from >= 0 && to >= 0 && !mentions(rest, cells[from], cells[to]) {
+			l.from, l.to = from, to
+			return true
+		}
+	}
+	return false
+}
+
+func mentions(rows []row, a, b string) bool {
+	return slices.ContainsFunc(rows, func(r row) bool { return slices.Contains(r.cells, a) || slices.Contains(r.cells, b) })
+}
+
+// isTitle is true of a lone phrase, even one that has been split at its spaces.
+func (l *edgeList) isTitle(r row, rest []row) bool {
+	first := r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })]
+	if l.looksNumeric(first) || filled(r.cells) == 1 {
+		return !l.looksNumeric(first)
+	}
+	return l.separator == ' ' && len(r.cells) > 2 && !l.looksNumeric(r.cells[2]) &&
+		!slices.ContainsFunc(rest, func(other row) bool { return len(other.cells) >= len(r.cells) })
+}
+
+// plausible reports whether the table could be edges: it is narrow, unless a
+// weight is asked for, and its nodes are words or whole numbers.
+func (l *edgeList) plausible(o Options) bool {
+	for _, r := range l.rows {
+		if len(r.cells) > l.to+2 && o.Weight == "" {
+			return false
+		}
+		for _, id := range []string{r.cell(l.from), r.cell(l.to)} {
+			if x, ok := l.parse(id); ok && (x != math.Trunc(x) || x < 0) && !math.IsNaN(x) {
+				return false
+			}
+		}
+	}
+	return l.rows[0].cell(l.from) != ""
+}
+
+// takeHeader decides whether the first row is a header, if it may be either.
+func (l *edgeList) takeHeader(answer string) error {
+	head, rest := l.rows[0], l.rows[1:]
+	if l.header != nil || answer == "no" || len(rest) == 0 {
+		return nil
+	}
+	numbered := !slices.ContainsFunc(rest, func(r row) bool { return !l.looksNumeric(r.cell(0)) || !l.looksNumeric(r.cell(1)) })
+	words := !l.looksNumeric(head.cell(0)) && !l.looksNumeric(head.cell(1))
+	sizes := l.hasSizes()
+	const hint = "add --header yes if it is a header, or --header no if it is an edge"
+	switch weighted := l.looksNumeric(rest[0].cell(2)); {
+	case sizes && (answer == "yes" || weighted):
+		l.note("line %d is taken for the numbers of nodes and edges", head.line)
+		l.rows = rest
+		return nil
+	case sizes:
+		return l.errorf(head.line, hint, "could be an edge, or the numbers of nodes and edges")
+	case answer == "yes", words && numbered:
+	case !words || l.looksNumeric(head.cell(2)) || mentions(rest, head.cell(0), head.cell(1)):
+		if answer == "" && head.cell(0) == "0" && counts(head.cells, "") && !l.looksNumeric(rest[0].cell(0)) && !mentions(rest, "0", "0") {
+			return l.errorf(head.line, hint, "could be an edge, or the header that pandas gives unnamed columns")
+		}
+		return nil
+	case !weighted || head.cell(2) == "":
+		return l.errorf(head.line, hint, "could be a header, or an edge from %s to %s", models.Quote(head.cell(0)), models.Quote(head.cell(1)))
+	}
+	l.header, l.rows = head.cells, rest
+	return nil
+}
+
+// hasSizes reports whether the first row could be the numbers of nodes and edges.
+func (l *edgeList) hasSizes() bool {
+	head, rest := l.rows[0].cells, l.rows[1:]
+	if len(head) != 2 || len(rest) == 0 || !isDigits(head[0]) || head[1] != strconv.Itoa(len(rest)) {
+		return false
+	}
+	n, _ := l.parse(head[0])
+	outside := func(id string) bool {
+		v, _ := l.parse(id)
+		return !isDigits(id) || v > n
+	}
+	return !slices.ContainsFunc(rest, func(r row) bool { return outside(r.cell(0)) || outside(r.cell(1)) })
+}
+
+var commentedHeader = regexp.MustCompile(`\A\s*(?:#.*\n\s*)*#(.*)\n`)
+
+// weightColumn returns the column of the weights, or -1. Without a header,
+// columns are named by SNAP's last comment, or by their numbers from 1.
+func (l *edgeList) weightColumn(wanted string) (int, error) {
+	width := len(l.header)
+	for _, r := range l.rows {
+		if l.header != nil && filled(r.cells[min(len(l.header), len(r.cells)):]) > 0 && len(l.header) > 2 {
+			return 0, l.errorf(r.line, "quote names that hold the separator", "has %d cells, where the header has %d", len(r.cells), len(l.header))
+		}
+		width = max(width, len(r.cells))
+	}
+	header := l.header
+	if match := commentedHeader.FindSubmatch(l.Text); header == nil && match != nil {
+		if header = strings.FieldsFunc(string(match[1]), func(c rune) bool { return c == ' ' || c == '\t' || c == l.separator }); len(header) != width {
+			header = nil
+		}
+	}
+	var columns []int
+	var names []string
+	for j := range width {
+		if name := (row{cells: header}).cell(j); j != l.from && j != l.to && (j > 0 || name != "") {
+			if name == "" {
+				name = strconv.Itoa(j + 1)
+			}
+			columns, names = append(columns, j), append(names, name)
+		}
+	}
+	return l.choose(wanted, columns, names, header != nil)
+}
+
+func (l *edgeList) choose(wanted string, columns []int, names []string, headed bool) (int, error) {
+	number, _ := strconv.Atoi(wanted)
+	switch {
+	case strings.EqualFold(wanted, noWeight):
+		return -1, nil
+	case wanted != "" && find(names, wanted) >= 0:
+		return columns[find(names, wanted)], nil
+	case slices.Contains(columns, number-1):
+		return number - 1, nil
+	case wanted != "":
+		return 0, l.noAttribute(wanted, names)
+	case find(names, "weight") >= 0:
+		return columns[find(names, "weight")], nil
+	case !headed && len(columns) == 1:
+		return columns[0], nil
+	}
+	var numeric []int
+	for k, j := range columns {
+		if !headed || slices.ContainsFunc(l.rows, func(r row) bool { return l.looksNumeric(r.cell(j)) }) {
+			numeric = append(numeric, k)
+		}
+	}
+	switch len(numeric) {
+	case 0:
+		return -1, nil
+	case 1:
+		l.note("the column %s is taken for the weights; --weight none leaves it out", models.Quote(names[numeric[0]]))
+		return columns[numeric[0]], nil
+	}
+	return 0, l.errorf(0, "add --weight NAME to choose one, or --weight none", "the weights could be in any of the columns %s",
+		graph.Few(numeric, func(k int) string { return models.Quote(names[k]) }))
+}

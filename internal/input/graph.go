@@ -1,0 +1,103 @@
+package input
+
+import (
+	"bytes"
+	"encoding/json"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Options settle what a graph's file leaves open. Each is the flag of its name,
+// and is empty unless it was given.
+type Options struct {
+	ReadAs     string // one of [Layouts]
+	Duplicates string // one of [Duplicates]
+	Header     string // one of [Answers]
+	Weight     string // an attribute, a column, or "none"
+	Directed   string // "true" or "false"
+
+	transitions bool
+}
+
+// The values that [Options] may have.
+var (
+	Layouts    = []string{"edges", "matrix", "metis"}
+	Duplicates = []string{"once", "sum", "keep"}
+	Answers    = []string{"yes", "no"}
+)
+
+func (o Options) arcs() bool { return o.Directed == "true" }
+
+// Graph reads a graph in any of the formats, and returns its JSON.
+func Graph(f File, o Options) (json.RawMessage, error) {
+	if isRequestGraph(f.Text) {
+		if o != (Options{transitions: o.transitions}) {
+			return nil, f.errorf(0, "leave out the flags that say how to read it", "is a graph as a request writes it, which leaves nothing open")
+		}
+		return f.Text, nil
+	}
+	if o.transitions {
+		o.Directed = "true"
+	}
+	n, err := readNetwork(f, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := n.settle(o); err != nil {
+		return nil, err
+	}
+	return n.encode()
+}
+
+// Transitions reads a chain in any of the formats, and returns it as a graph with
+// an arc for each move.
+func Transitions(f File, o Options) (json.RawMessage, error) {
+	o.transitions = true
+	return Graph(f, o)
+}
+
+var (
+	marketBanner = regexp.MustCompile(`(?i)\A\s*%+ ?MatrixMarket`)
+	dimacsStart  = regexp.MustCompile(`(?i)\A\s*(c.*\n\s*)*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+`)
+	xmlStart     = regexp.MustCompile(`(?i)\A\s*<(\?xml|!|graphml)`)
+)
+
+// readNetwork tells the format by the text. Only METIS has no mark of its own.
+func readNetwork(f File, o Options) (*network, error) {
+	switch {
+	case o.ReadAs == "edges" || o.ReadAs == "matrix":
+		return readTabular(f, o)
+	case o.ReadAs == "metis":
+		return readMETIS(f)
+	case marketBanner.Match(f.Text):
+		return readMarket(f, o)
+	case dimacsStart.Match(f.Text):
+		return readDIMACS(f)
+	case xmlStart.Match(f.Text):
+		return readGraphML(f)
+	case bytes.HasPrefix(bytes.TrimSpace(f.Text), []byte("{")):
+		return readNetworkX(f, o)
+	case f.hasEnding(".mtx"):
+		return nil, f.errorf(1, "begin it with one, as in %%MatrixMarket matrix coordinate real symmetric, or add --read-as edges", "has no Matrix Market banner")
+	case f.hasEnding(".graph", ".metis"):
+		n, err := readMETIS(f)
+		return n, orHint(err, "if it is not METIS, add --read-as edges or --read-as matrix")
+	}
+	if n, err := readMETIS(f.silent()); err != nil || len(n.edges) == 0 {
+		return readTabular(f, o)
+	}
+	widths := map[int]bool{}
+	for r := range f.lines("%") {
+		widths[len(r.cells)] = true
+	}
+	if len(widths) == 1 {
+		return nil, f.errorf(0, "add --read-as metis or --read-as edges", "could be METIS or a list of edges")
+	}
+	return readMETIS(f)
+}
+
+func (f File) hasEnding(endings ...string) bool {
+	return slices.Contains(endings, filepath.Ext(strings.TrimSuffix(strings.ToLower(f.Name), ".gz")))
+}

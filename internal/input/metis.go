@@ -1,0 +1,90 @@
+package input
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+)
+
+var metisFormat = regexp.MustCompile(`^[01]{1,3}$`)
+
+// A metis file has "NODES EDGES [FORMAT [CONSTRAINTS]]", and then a line of
+// neighbours for each node. The format's three digits say whether nodes have
+// sizes, nodes have weights, and edges have weights.
+type metis struct {
+	network
+	declared int // edges
+	skip     int // the words before a line's neighbours
+	stride   int // the words for each neighbour
+}
+
+func readMETIS(f File) (*network, error) {
+	m := &metis{network: network{File: f}}
+	var lists int32
+	for r := range f.lines("%") {
+		var err error
+		if m.stride == 0 {
+			err = m.readHeader(r)
+		} else {
+			err = m.readList(lists, r)
+			lists++
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	// A node without neighbours has a blank line, which editors add and drop. So
+	// the lines that are not blank go to the nodes that are someone's neighbour.
+	if int(lists) < m.size {
+		neighbours := map[int32]bool{}
+		for _, e := range m.edges {
+			neighbours[e.v] = true
+		}
+		if len(neighbours) != int(lists) || m.skip > 0 {
+			return nil, f.miscounted("lists of neighbours", int(lists), m.size)
+		}
+		owners := slices.Sorted(maps.Keys(neighbours))
+		for i, e := range m.edges {
+			m.edges[i].u = owners[e.u]
+		}
+	}
+	if err := m.fold("list each edge alike from both ends"); err != nil {
+		return nil, err
+	}
+	if len(m.edges) != m.declared {
+		return nil, f.miscounted("edges", len(m.edges), m.declared)
+	}
+	if m.skip > 0 {
+		f.note("the nodes' sizes and weights are not used")
+	}
+	return &m.network, nil
+}
+
+func (m *metis) readHeader(r row) (err error) {
+	given := len(r.cells)
+	header := slices.Concat(r.cells, []string{"", "", "0", "1"}[min(given, 4):])
+	constraints, err := strconv.ParseUint(header[3], 10, 16)
+	if given < 2 || given > 4 || err != nil || !metisFormat.MatchString(header[2]) {
+		return m.errorf(r.line, "begin with the numbers of nodes and edges, and 1 if edges have weights", "is not a METIS header")
+	}
+	format, _ := strconv.Atoi(header[2])
+	m.skip, m.stride = format/100+format/10%10*int(constraints), 1+format%10
+	m.declared, err = m.declare(r.line, header[0], header[1])
+	return err
+}
+
+func (m *metis) readList(u int32, r row) error {
+	if int(u) >= m.size {
+		return m.errorf(r.line, "check the number of nodes that it declares", "has a list of neighbours past the last of %d nodes", m.size)
+	}
+	if len(r.cells) < m.skip || (len(r.cells)-m.skip)%m.stride != 0 {
+		return m.errorf(r.line, "check the format, which is the header's third number", "lacks a weight")
+	}
+	for words := range slices.Chunk(r.cells[m.skip:], m.stride) {
+		if err := m.add(r.line, append([]string{strconv.Itoa(int(u) + 1)}, words...)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

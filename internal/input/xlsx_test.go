@@ -1,0 +1,107 @@
+package input
+
+import (
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func gzipped(text string) string {
+	var packed bytes.Buffer
+	w, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed)
+	_, _ = w.Write([]byte(text)) // A buffer takes everything.
+	_ = w.Close()
+	return packed.String()
+}
+
+const (
+	sharedStrings = `<sst uniqueCount="99999999999"><si><t>a</t></si><si><r><t>é </t></r><r><t>b</t></r><rPh><t>x</t></rPh></si><si><t>Weights, "fitted"</t></si></sst>`
+	weightsSheet  = `<row r="1"><c r="A1" t="s"><v>2</v></c></row>
+<row r="3"><c r="B3" s="1"/><c r="C3" t="s"><v>0</v></c><c r="D3" t="s"><v>1</v></c><c r="E3" t="inlineStr"><is><t>c</t></is></c></row>
+<row r="4"><c r="B4" t="s"><v>0</v></c><c><v>0</v></c><c s="2"><f>1/2</f><v>0.5</v></c><c><v>0</v></c></row>
+<row><c r="B5" t="s"><v>1</v></c><c t="str"><v>1/2</v></c><c><v>0</v></c><c><v>-2</v></c></row>
+<row><c r="B6" t="str"><v>c</v></c><c><v>0</v></c><c><v>-2</v></c><c t="b"><v>0</v></c></row>`
+)
+
+// workbookOf has a hidden sheet, one with the given rows, and a field.
+func workbookOf(rows, texts string) string {
+	var packed bytes.Buffer
+	w := zip.NewWriter(&packed)
+	for name, text := range map[string]string{
+		"xl/workbook.xml": `<workbook xmlns:r="r"><sheets><sheet name="old" state="hidden" r:id="2"/><sheet name="W" r:id="1"/><sheet name="field" r:id="2"/></sheets></workbook>`,
+		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="1" Target="worksheets/a.xml"/>
+			<Relationship Id="2" Target="/xl/worksheets/b.xml"/></Relationships>`,
+		"xl/sharedStrings.xml": texts,
+		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode='[Red]0.0 "days"'/></numFmts>
+			<cellXfs><xf numFmtId="0"/><xf numFmtId="16"/><xf numFmtId="164"/></cellXfs></styleSheet>`,
+		"xl/worksheets/a.xml": "<worksheet><sheetData>" + rows + "</sheetData></worksheet>",
+		"xl/worksheets/b.xml": "<worksheet><sheetData><row><c><v>1.5</v></c><c><v>-2</v></c></row></sheetData></worksheet>",
+	} {
+		part, _ := w.Create(name) // A buffer takes everything.
+		_, _ = part.Write([]byte(text))
+	}
+	_ = w.Close()
+	return packed.String()
+}
+
+func TestWorkbook(t *testing.T) {
+	got, notes, err := readNamed("f", workbookOf(weightsSheet, sharedStrings), Options{})
+	if got != named || err != nil || !strings.Contains(notes, `read the sheet "W"`) {
+		t.Errorf("got %s, %v, and the notes %q", got, err, notes)
+	}
+	for edit, want := range map[[2]string]string{
+		{`s="2"><f>1/2</f><v>0.5`, `s="1"><v>46025`}: `line 4, column 3: "2026-01-03" is not a finite number`,
+		{`<v>0.5</v>`, ``}:                           `line 4, column 3: "" is not`,
+		{`<v>2</v>`, `<v>-1</v>`}:                    "is damaged: a cell's text is missing",
+		{`r="4"`, `r="99999999999"`}:                 "is damaged: a cell is outside the sheet",
+		{`</row>`, ``}:                               "is damaged: XML syntax error",
+	} {
+		_, err := readGraph(workbookOf(strings.Replace(weightsSheet, edit[0], edit[1], 1), sharedStrings))
+		checkRefusal(t, edit[1], err, want)
+	}
+}
+
+func TestASheetIsChosenByName(t *testing.T) {
+	book := filepath.Join(t.TempDir(), "book.xlsx")
+	if err := os.WriteFile(book, []byte(workbookOf(weightsSheet, sharedStrings)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	f, err := Open(book+":Field", func(note string) { t.Error(note) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := Vector(f, 2, nil); !slices.Equal(got, []float64{1.5, -2}) || err != nil {
+		t.Errorf("got %v, %v", got, err)
+	}
+	_, err = Open(book+":h", nil)
+	checkRefusal(t, book, err, `has no sheet "h"; use one of: "old", "W", "field"`)
+}
+
+func TestPackedFilesAreLimitedAndChecked(t *testing.T) {
+	vast, whole := strings.Repeat(" ", MaxFileBytes+1), gzipped(plain)
+	repeated := "<row>" + strings.Repeat(`<c t="s"><v>0</v></c>`, 65) + "</row>"
+	for text, want := range map[string]string{
+		gzipped(vast):                   "larger than the limit of 64 MiB when unpacked",
+		workbookOf(vast, sharedStrings): "larger than the limit of 64 MiB when unpacked",
+		workbookOf(repeated, "<sst><si><t>"+strings.Repeat("x", 1<<20)+"</t></si></sst>"): "larger than the limit of 64 MiB",
+		whole[:len(whole)-4]: "is damaged: unexpected EOF",
+		"\xd0\xcf\x11\xe0":   "is an old or an encrypted Excel file",
+	} {
+		_, err := readGraph(text)
+		checkRefusal(t, text, err, want)
+	}
+}
+
+func FuzzWorkbook(f *testing.F) {
+	f.Add(weightsSheet, sharedStrings)
+	f.Fuzz(func(t *testing.T, rows, texts string) {
+		if _, err := readGraph(workbookOf(rows, texts)); err != nil {
+			checkRefusal(t, rows, err, "f.csv")
+		}
+	})
+}
