@@ -12,7 +12,7 @@ import (
 )
 
 // readingFlags say how to read the file of a graph or a matrix.
-var readingFlags = []string{"read-as", "weight", "duplicates", "header"}
+var readingFlags = []string{"read-as", "weight", "duplicates", "header", "spelling"}
 
 // flagsOf returns the flags that set a param, its own first.
 func flagsOf(p models.Param) []string {
@@ -68,6 +68,7 @@ func (r *requestFlags) defineParams(command *cobra.Command) {
 	r.flags.String("weight", "", "the `NAME` of the attribute or column with the edges' weights, or none (default weight)")
 	r.flags.String("duplicates", "", "the `RULE` for an edge that is listed twice: once, sum or keep")
 	r.flags.String("header", "", "the `ANSWER`, yes or no, to whether a list of edges begins with a header")
+	r.flags.String("spelling", "", "the `RULE` for names in a list of edges that differ only as Oslo and OSLO do: exact or loose")
 	for _, model := range r.registry {
 		for _, p := range model.Params {
 			name := flagsOf(p)[0]

@@ -98,7 +98,7 @@ func (r *requestFlags) network(name string, read func(input.File, input.Options)
 		choices []string
 	}{
 		{"directed", &o.Directed, nil}, {"weight", &o.Weight, nil}, {"read-as", &o.ReadAs, input.Layouts},
-		{"duplicates", &o.Duplicates, input.Duplicates}, {"header", &o.Header, input.Answers},
+		{"duplicates", &o.Duplicates, input.Duplicates}, {"header", &o.Header, input.Answers}, {"spelling", &o.Spelling, input.Spellings},
 	} {
 		value, given := r.value(option.flag)
 		switch {

@@ -107,7 +107,13 @@ func (l *edgeList) plausible(o Options) bool {
 // takeHeader decides whether the first row is a header, if it may be either.
 func (l *edgeList) takeHeader(answer string) error {
 	head, rest := l.rows[0], l.rows[1:]
-	if l.header != nil || answer == "no" || len(rest) == 0 {
+	if l.header != nil || answer == "no" {
+		return nil
+	}
+	if len(rest) == 0 {
+		if answer == "yes" || l.findEnds(head.cells, nil) {
+			return l.errorf(head.line, "if that is an edge, add --header no", "has a header and no edges")
+		}
 		return nil
 	}
 	numbered := !slices.ContainsFunc(rest, func(r row) bool { return !l.looksNumeric(r.cell(0)) || !l.looksNumeric(r.cell(1)) })

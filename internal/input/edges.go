@@ -3,9 +3,7 @@ package input
 import (
 	"bytes"
 	"cmp"
-	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -22,7 +20,7 @@ func readEdges(t *table, o Options) (*network, error) {
 		return nil, err
 	}
 	n := &network{File: t.File, edges: make([]edge, len(l.rows)), weighed: t.dictionaries == nil}
-	if err := l.readEnds(n); err != nil {
+	if err := l.readEnds(n, o.Spelling); err != nil {
 		return nil, err
 	}
 	if err := l.readWeights(n, o.Weight); err != nil {
@@ -32,55 +30,17 @@ func readEdges(t *table, o Options) (*network, error) {
 	return n, nil
 }
 
-// readEnds puts numbered nodes in rising order, and named ones in the order met.
-func (l *edgeList) readEnds(n *network) error {
-	var ids []string
-	at := map[string]int32{}
+func (l *edgeList) readEnds(n *network, spelling string) error {
+	nodes := newRoll(&l.table, spelling)
 	for i, r := range l.rows {
-		var ends [2]int32
-		for side, id := range [2]string{r.cell(l.from), r.cell(l.to)} {
-			if id == "" {
-				return l.errorf(r.line, "give two nodes in every row, with the same separator throughout", "has an edge that lacks an end")
-			}
-			v, met := at[id]
-			if !met {
-				if strings.ContainsAny(id[:1], "([") && !strings.ContainsAny(id, ")]") {
-					return l.errorf(r.line, "leave out the brackets, or quote names that hold the separator", "the name %s opens a bracket and does not close it", models.Quote(id))
-				}
-				name := l.wholeID(id)
-				if v, met = at[name]; !met {
-					v, ids = int32(len(ids)), append(ids, name)
-				}
-				at[id], at[name] = v, v
-			}
-			ends[side] = v
+		u, errFrom := nodes.node(r.line, r.cell(l.from))
+		v, errTo := nodes.node(r.line, r.cell(l.to))
+		if err := cmp.Or(errFrom, errTo); err != nil {
+			return err
 		}
-		n.edges[i] = edge{ends[0], ends[1], 1, r.line}
+		n.edges[i] = edge{u, v, 1, r.line}
 	}
-	if !slices.ContainsFunc(ids, func(id string) bool { return !isDigits(id) }) {
-		sorted := slices.SortedStableFunc(slices.Values(ids), func(a, b string) int {
-			a, b = strings.TrimLeft(a, "0"), strings.TrimLeft(b, "0")
-			return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
-		})
-		moved := make([]int32, len(ids))
-		for v, id := range sorted {
-			moved[at[id]] = int32(v)
-		}
-		for i, e := range n.edges {
-			n.edges[i].u, n.edges[i].v = moved[e.u], moved[e.v]
-		}
-		ids = sorted
-	}
-	n.setNames(ids)
-	return nil
-}
-
-// wholeID returns 7 for the 7.0 and 7.0e+00 that pandas and numpy make of it.
-func (l *edgeList) wholeID(id string) string {
-	if x, ok := l.parse(id); ok && strings.ContainsAny(id, ".,") && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
-		return strconv.FormatInt(int64(x), 10)
-	}
-	return id
+	return nodes.name(n)
 }
 
 func (l *edgeList) readWeights(n *network, wanted string) error {

@@ -11,6 +11,7 @@ const (
 var edgeLists = []reading{
 	{text: "0 1 0.5\n1 2 -2\n", want: numbered, note: "read as a list of edges"},
 	{text: "a,é b,0.5\né b,c,-2\n", want: named},
+	{text: "a,é b,0.5\ne\u0301 b,c,-2\n", want: named},
 	{text: "a;é b;0,5\n\n;;\né b;c;-2\n", want: named},
 	{text: "a\té b\t1/2\né b\tc\t-200%\n", want: named},
 	{text: "a | b | 0.5\nb | c | -2\n", want: abc},

@@ -15,6 +15,7 @@ type Options struct {
 	ReadAs     string // one of [Layouts]
 	Duplicates string // one of [Duplicates]
 	Header     string // one of [Answers]
+	Spelling   string // one of [Spellings]
 	Weight     string // an attribute, a column, or "none"
 	Directed   string // "true" or "false"
 
@@ -25,6 +26,7 @@ type Options struct {
 var (
 	Layouts    = []string{"edges", "matrix", "metis"}
 	Duplicates = []string{"once", "sum", "keep"}
+	Spellings  = []string{"exact", "loose"}
 	Answers    = []string{"yes", "no"}
 )
 

@@ -56,7 +56,7 @@ func checkReadings(t *testing.T, readings []reading) {
 
 // fuzzReadings checks that any text is refused properly or gives a valid graph.
 func fuzzReadings(f *testing.F, readings []reading) {
-	options := []Options{{}, asArcs, asEdges, asChain, {Weight: "w", Duplicates: "sum"}, {ReadAs: "edges", Header: "yes", Duplicates: "once"}, {Header: "no"}, {ReadAs: "metis"}}
+	options := []Options{{}, asArcs, asEdges, asChain, {Weight: "w", Duplicates: "sum"}, {ReadAs: "edges", Header: "yes", Duplicates: "once"}, {Header: "no", Spelling: "loose"}, {ReadAs: "metis"}}
 	for _, r := range readings {
 		f.Add(r.text)
 	}
@@ -103,6 +103,14 @@ var ambiguities = []reading{
 	{text: "a b 2\nb a 3\n", options: Options{Duplicates: "once"}, refusal: "has the weight 3, and 2 at line 1"},
 	{text: "a b 1e50\nb a 1e50\n", options: Options{Duplicates: "sum"}, refusal: "line 2: the weights sum to more than the limit"},
 
+	{text: "a b\nB c\nc a\n", refusal: `line 2: "B" could be another spelling of "b" at line 1; add --spelling loose`},
+	{text: "a b\nB. ｃ\nc a\n", options: Options{Spelling: "loose"}, want: `{"nodes":["a","b","ｃ"],"edges":[[0,1,1],[1,2,1],[2,0,1]]}`},
+	{text: "a A\nA c\n", options: Options{Spelling: "exact"}, want: `{"nodes":["a","A","c"],"edges":[[0,1,1],[1,2,1]]}`},
+	{text: "from,to\n#N/A,1\n1,2\n2,3\n", refusal: `line 2: has "#N/A" among nodes that are whole numbers; correct it, or add --spelling exact`},
+	{text: "from;to\n4;1\n1;2\n2;4.000\n", refusal: `line 4: has "4.000" among`},
+	{text: "from,to\ns,1\n1,2\n", want: `{"nodes":["s","1","2"],"edges":[[0,1,1],[1,2,1]]}`, note: `taken for names: "s"`},
+
+	{text: "from,to\n", refusal: "has a header and no edges; if that is an edge, add --header no"},
 	{text: "p,q\na,b\nb,c\n", refusal: `line 1: could be a header, or an edge from "p" to "q"; add --header yes`},
 	{text: "p,q\na,b\nb,c\n", options: Options{Header: "yes"}, want: `{"nodes":["a","b","c"],"edges":[[0,1,1],[1,2,1]]}`},
 	{text: "u,v\na,b\n", options: Options{Header: "no"}, want: `{"nodes":["u","v","a","b"],"edges":[[0,1,1],[2,3,1]]}`},

@@ -34,8 +34,9 @@ func (r row) cell(j int) string {
 }
 
 var (
-	separatorLine   = regexp.MustCompile(`^"?sep=([,;|\t])"?\n`)  // as Excel reads it
-	percentComments = regexp.MustCompile(`\A(\s*%[^,;\t\n]*\n)+`) // as KONECT writes them
+	separatorLine   = regexp.MustCompile(`^"?sep=([,;|\t])"?\n`)                              // as Excel reads it
+	percentComments = regexp.MustCompile(`\A(\s*%[^,;\t\n]*\n)+`)                             // as KONECT writes them
+	errorCell       = regexp.MustCompile(`\n(#(?:N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!))`) // which is no comment
 )
 
 func readTable(f File) (*table, error) {
@@ -53,7 +54,7 @@ func splitTable(f File) (*table, error) {
 	if comments := percentComments.Find(text); comments != nil {
 		text = append(bytes.Repeat([]byte("\n"), bytes.Count(comments, []byte("\n"))), text[len(comments):]...)
 	}
-	text, t.dictionaries = cutDictionaries(text)
+	text, t.dictionaries = cutDictionaries(errorCell.ReplaceAll(text, []byte("\n\"$1\"")))
 	if match := separatorLine.FindSubmatch(text); match != nil {
 		t.separator, text = rune(match[1][0]), text[len(match[0])-1:]
 	} else if t.separator == 0 {
@@ -210,7 +211,7 @@ func withoutMargins(rows []row) []row {
 }
 
 // missing lists how R, pandas and spreadsheets write an absent value.
-var missing = []string{"na", "<na>", "n/a", "#n/a", "null", "none"}
+var missing = []string{"na", "<na>", "n/a", "#n/a", "#ref!", "#div/0!", "#value!", "#name?", "#num!", "#null!", "null", "none"}
 
 // looksNumeric is true also of cells that stand where a number should, like NA.
 func (t *table) looksNumeric(cell string) bool {

@@ -121,6 +121,9 @@ func decode(name string, data []byte, note func(string)) (File, error) {
 	case head == "\xfe\xff" || len(head) == 2 && head[0] == 0 && head[1] != 0:
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	case !utf8.Valid(data) && bytes.IndexByte(data, 0) < 0:
+		if line := mixedEncodings(data); line > 0 {
+			return File{}, f.errorf(line, "save the whole file as UTF-8", "has a byte that is not UTF-8, among text that is")
+		}
 		from = charmap.Windows1252
 		f.note("not UTF-8, so read as Windows-1252")
 	}
@@ -134,6 +137,27 @@ func decode(name string, data []byte, note func(string)) (File, error) {
 	f.Text = bytes.TrimSuffix(bytes.TrimLeft(f.Text, "\ufeff"), []byte("\x1a"))
 	f.Text = bytes.ReplaceAll(bytes.ReplaceAll(f.Text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	return f, nil
+}
+
+// mixedEncodings returns the line of the first stray byte in text that is mostly
+// UTF-8 beyond ASCII, or else 0.
+func mixedEncodings(data []byte) (line int) {
+	balance := 0
+	for i := 0; i < len(data); {
+		c, size := utf8.DecodeRune(data[i:])
+		if size > 1 {
+			balance++
+		} else if c == utf8.RuneError {
+			if balance--; line == 0 {
+				line = 1 + bytes.Count(data[:i], []byte("\n"))
+			}
+		}
+		i += size
+	}
+	if balance < 0 {
+		return 0
+	}
+	return line
 }
 
 func (f File) note(format string, args ...any) { f.Note(f.Name + ": " + fmt.Sprintf(format, args...)) }

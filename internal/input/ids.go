@@ -1,0 +1,111 @@
+package input
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/models/graph"
+)
+
+// A roll gathers the nodes of a list of edges, which declares none: a slip in a
+// name would make a node of its own.
+type roll struct {
+	*table
+	spelling string // one of [Spellings], or empty
+	ids      []string
+	lines    []int            // where each is first met
+	at       map[string]int32 // by the cell as it is written
+	alike    map[string]int32 // by what is left when spelling is ignored
+}
+
+func newRoll(t *table, spelling string) *roll {
+	return &roll{table: t, spelling: spelling, at: map[string]int32{}, alike: map[string]int32{}}
+}
+
+// node returns the position of a cell's node, in the order met.
+func (r *roll) node(line int, cell string) (int32, error) {
+	if v, met := r.at[cell]; met {
+		return v, nil
+	}
+	if cell == "" {
+		return 0, r.errorf(line, "give two nodes in every row, with the same separator throughout", "has an edge that lacks an end")
+	}
+	if strings.ContainsAny(cell[:1], "([") && !strings.ContainsAny(cell, ")]") {
+		return 0, r.errorf(line, "leave out the brackets, or quote names that hold the separator", "the name %s opens a bracket and does not close it", models.Quote(cell))
+	}
+	id := norm.NFC.String(r.wholeID(cell))
+	key := id
+	if r.spelling != "exact" {
+		key = strings.TrimSuffix(strings.ToLower(norm.NFKC.String(id)), ".")
+	}
+	v, met := r.alike[key]
+	if !met {
+		v, r.ids, r.lines = int32(len(r.ids)), append(r.ids, id), append(r.lines, line)
+	} else if r.ids[v] != id && r.spelling == "" {
+		return 0, r.errorf(line, "add --spelling loose if they are one node, or --spelling exact if they are two",
+			"%s could be another spelling of %s at line %d", models.Quote(id), models.Quote(r.ids[v]), r.lines[v])
+	}
+	r.at[cell], r.alike[key] = v, v
+	return v, nil
+}
+
+var thousands = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
+
+// wholeID returns 7 for the 7.0 and 7.0e+00 that pandas and numpy make of it.
+func (r *roll) wholeID(id string) string {
+	if !strings.ContainsAny(id, ".,") || thousands.MatchString(id) {
+		return id
+	}
+	if x, ok := r.parse(id); ok && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return id
+}
+
+// name gives n its nodes: numbered ones in rising order, and named ones as met.
+func (r *roll) name(n *network) error {
+	words := slices.DeleteFunc(slices.Clone(r.ids), isDigits)
+	if len(words) > 0 {
+		n.setNames(r.ids)
+		return r.checkStrays(words)
+	}
+	order := make([]int32, len(r.ids))
+	for v := range order {
+		order[v] = int32(v)
+	}
+	slices.SortFunc(order, func(u, v int32) int {
+		a, b := strings.TrimLeft(r.ids[u], "0"), strings.TrimLeft(r.ids[v], "0")
+		return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b), cmp.Compare(u, v))
+	})
+	ids, moved := make([]string, len(order)), make([]int32, len(order))
+	for position, v := range order {
+		ids[position], moved[v] = r.ids[v], int32(position)
+	}
+	for i, e := range n.edges {
+		n.edges[i].u, n.edges[i].v = moved[e.u], moved[e.v]
+	}
+	n.setNames(ids)
+	return nil
+}
+
+// checkStrays looks at a few words among nodes that are otherwise numbers.
+func (r *roll) checkStrays(words []string) error {
+	if 2*len(words) >= len(r.ids) || r.spelling == "exact" {
+		return nil
+	}
+	for _, word := range words {
+		if r.looksNumeric(word) && !isDigits(strings.TrimPrefix(word, "-")) || thousands.MatchString(word) {
+			return r.errorf(r.lines[slices.Index(r.ids, word)], "correct it, or add --spelling exact if it is a node's name",
+				"has %s among nodes that are whole numbers", models.Quote(word))
+		}
+	}
+	r.note("most nodes are numbers, and these are taken for names: %s", graph.Few(words, models.Quote))
+	return nil
+}
