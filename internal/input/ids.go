@@ -21,38 +21,36 @@ type roll struct {
 	spelling string // one of [Spellings], or empty
 	ids      []string
 	lines    []int            // where each is first met
-	at       map[string]int32 // by the cell as it is written
-	alike    map[string]int32 // by what is left when spelling is ignored
+	at       map[string]int32 // by what is left of a name when its spelling is ignored
 }
 
 func newRoll(t *table, spelling string) *roll {
-	return &roll{table: t, spelling: spelling, at: map[string]int32{}, alike: map[string]int32{}}
+	return &roll{table: t, spelling: spelling, at: map[string]int32{}}
 }
 
 // node returns the position of a cell's node, in the order met.
 func (r *roll) node(line int, cell string) (int32, error) {
-	if v, met := r.at[cell]; met {
-		return v, nil
-	}
 	if cell == "" {
 		return 0, r.errorf(line, "give two nodes in every row, with the same separator throughout", "has an edge that lacks an end")
 	}
 	if strings.ContainsAny(cell[:1], "([") && !strings.ContainsAny(cell, ")]") {
 		return 0, r.errorf(line, "leave out the brackets, or quote names that hold the separator", "the name %s opens a bracket and does not close it", models.Quote(cell))
 	}
-	id := norm.NFC.String(r.wholeID(cell))
-	key := id
-	if r.spelling != "exact" {
-		key = strings.TrimSuffix(strings.ToLower(norm.NFKC.String(id)), ".")
+	id, key := cell, cell
+	if !isDigits(cell) {
+		id = norm.NFC.String(r.wholeID(cell))
+		if key = id; r.spelling != "exact" {
+			key = strings.TrimSuffix(strings.ToLower(norm.NFKC.String(id)), ".")
+		}
 	}
-	v, met := r.alike[key]
+	v, met := r.at[key]
 	if !met {
 		v, r.ids, r.lines = int32(len(r.ids)), append(r.ids, id), append(r.lines, line)
+		r.at[key] = v
 	} else if r.ids[v] != id && r.spelling == "" {
 		return 0, r.errorf(line, "add --spelling loose if they are one node, or --spelling exact if they are two",
 			"%s could be another spelling of %s at line %d", models.Quote(id), models.Quote(r.ids[v]), r.lines[v])
 	}
-	r.at[cell], r.alike[key] = v, v
 	return v, nil
 }
 

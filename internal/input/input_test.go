@@ -51,6 +51,8 @@ var matrices = map[string][2]string{
 	"R write.csv":          {`"","a","é b","c"` + "\n\"a\",0,0.5,0\n\"é b\",0.5,0,-2\n\"c\",0,-2,0\n", named},
 	"R without dimnames":   {`"","V1","V2","V3"` + "\n\"1\",0,0.5,0\n\"2\",0.5,0,-2\n\"3\",0,-2,0\n", numbered},
 	"R row.names=FALSE":    {`"a","é b","c"` + "\n" + plain, named},
+	"trailing space":       {"a \"é b\" c \na 0 0.5 0\n\"é b\" 0.5 0 -2\nc 0 -2 0\n", named},
+	"accents apart":        {",a,e\u0301 b,c\na,0,0.5,0\né b,0.5,0,-2\nc,0,-2,0\n", named},
 	"R check.names":        {",a,é.b,c\na,0,0.5,0\né b,0.5,0,-2\nc,0,-2,0\n", named},
 	"R write.csv2":         {`"";"a";"é b";"c"` + "\n\"a\";0;0,5;0\n\"é b\";0,5;0;-2\n\"c\";0;-2;0\n", named},
 	"R write.table":        {`"a" "é b" "c"` + "\n\"a\" 0 0.5 0\n\"é b\" 0.5 0 -2\n\"c\" 0 -2 0\n", named},

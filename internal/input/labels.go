@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // isLabels reports whether cells can be names: distinct, and words or whole numbers.
@@ -45,10 +47,12 @@ func counts(labels []string, prefixes ...string) bool {
 }
 
 // positions returns where each of wanted is in have, or nil unless they are the
-// same names. Letter case is ignored if need be, and so is the way R turns spaces
-// and punctuation into dots.
+// same names. Letter case is ignored if need be, and so are the way accents are
+// stored and the way R turns spaces and punctuation into dots.
 func positions(wanted, have []string) []int {
-	loose := func(name string) string { return strings.ToLower(punctuation.ReplaceAllString(name, ".")) }
+	loose := func(name string) string {
+		return strings.ToLower(punctuation.ReplaceAllString(norm.NFC.String(name), "."))
+	}
 	for _, key := range []func(string) string{strings.Clone, loose} {
 		at := make(map[string]int, len(have))
 		for i, name := range have {

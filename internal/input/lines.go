@@ -46,7 +46,9 @@ func (n *network) declare(line int, nodes, edges string) (int, error) {
 	return sizes[1], nil
 }
 
-func isDigits(word string) bool { return word != "" && strings.Trim(word, "0123456789") == "" }
+func isDigits(word string) bool {
+	return word != "" && !strings.ContainsFunc(word, func(c rune) bool { return c < '0' || c > '9' })
+}
 
 func (n *network) node(line int, word string) (int32, error) {
 	v, err := strconv.ParseInt(word, 10, 32)

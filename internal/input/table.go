@@ -91,7 +91,7 @@ func (t *table) rectangle() (*table, error) {
 	t.trim()
 	width := len(t.rows[len(t.rows)/2].cells)
 	if head := &t.rows[0]; len(t.rows) > 1 && len(head.cells) == width-1 && isLabels(head.cells) {
-		head.cells = slices.Insert(head.cells, 0, "") // R's write.table leaves out the corner.
+		head.cells = slices.Concat([]string{""}, head.cells) // R's write.table leaves out the corner.
 	}
 	for _, r := range t.rows {
 		if len(r.cells) != width {
