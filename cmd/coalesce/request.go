@@ -48,7 +48,7 @@ var settings = []setting{
 func newRequestFlags(flags *pflag.FlagSet, registry models.Registry) *requestFlags {
 	r := &requestFlags{flags: flags, registry: registry, origins: map[string]string{}}
 	flags.SortFlags = false
-	flags.StringVar(&r.file, "request", "", "a JSON `FILE` with the request; flags override it")
+	flags.StringVar(&r.file, "request", "", "a JSON or YAML `FILE` with the request; flags override it")
 	for _, s := range settings {
 		flags.StringP(s.flag(), s.short, "", s.usage)
 	}

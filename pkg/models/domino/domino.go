@@ -16,7 +16,7 @@ func Model() models.Model {
 		Name:    "domino",
 		Version: 1,
 		Summary: "domino tilings of a region without holes",
-		Law:     "1, on tilings",
+		Law:     "1 for every tiling",
 		State:   "for each cell, row-major: 0 outside, or its partner: 1 above, 2 right, 3 below, 4 left",
 		Params: []models.Param{
 			{Name: "mask", Kind: models.Lines, Help: "the region, as rows of # inside and . outside"},

@@ -56,7 +56,7 @@ func load(params map[string]models.Value) (models.Instance, error) {
 			return nil, err
 		}
 		if dynamics == "luby-vigoda" {
-			return lubyVigodaMethods(adjacency, fugacity, shape), nil
+			return lubyVigodaMethods(adjacency, fugacity), nil
 		}
 		return heatBath(g, adjacency, fugacity).Methods(ctx, measure)
 	}}, nil

@@ -28,7 +28,7 @@ type marking []uint8
 
 const vacant, occupied, unknown = 0, 1, 2
 
-func lubyVigodaMethods(a *graph.Adjacency, fugacity []float64, shape models.Shape) []models.Method {
+func lubyVigodaMethods(a *graph.Adjacency, fugacity []float64) []models.Method {
 	c := &lubyVigoda{Adjacency: a}
 	add := func(u, v int32, atU, atV float64) {
 		c.pairs = append(c.pairs, pair{u, v, detmath.Threshold(atU / (1 + atU + atV)), detmath.Threshold((atU + atV) / (1 + atU + atV))})

@@ -26,7 +26,7 @@ func Model() models.Model {
 		Law:     "the product of the factors",
 		State:   "the value of each variable",
 		Params: []models.Param{
-			{Name: "cardinalities", Kind: models.Sizes, Required: true, Help: "how many values each variable has"},
+			{Name: "cardinalities", Kind: models.Sizes, Required: true, Help: "how many values each variable has, unless a UAI file says"},
 			{Name: "factors", Kind: models.Factors, Required: true, Help: `a list of {"scope": variables, "table": weights}, the last variable running fastest`},
 		},
 		Algorithms: sampler.ChainAlgorithms(),
