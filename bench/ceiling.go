@@ -22,7 +22,7 @@ import (
 // ceiling counts the jobs that a coordinator gets through when they take no time.
 func ceiling(workers, requests int) row {
 	return row{fmt.Sprintf("ceiling, %d workers, %d requests", workers, requests), func(b *bench) string {
-		const jobs = 40_000
+		const jobs = 20_000
 		c, err := testbed.StartCluster(b.dir, b.dir)
 		check(err)
 		defer c.Stop()

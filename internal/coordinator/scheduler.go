@@ -47,7 +47,7 @@ type reissue struct {
 
 // advance updates a request's record and jobs.
 func (s *scheduler) advance(page *ledger.Page, now time.Time) (reissues []reissue) {
-	seen := s.sightings
+	seen, offered := s.sightings, s.queued
 	s.sightings = map[string]sighting{}
 	s.queued, s.running = 0, 0
 	for _, number := range slices.Sorted(maps.Keys(page.Jobs)) {
@@ -90,7 +90,7 @@ func (s *scheduler) advance(page *ledger.Page, now time.Time) (reissues []reissu
 		return reissues
 	}
 	if s.threads = max(s.threads, s.running); !s.held {
-		s.issue(page)
+		s.issue(page, offered-s.queued)
 	}
 	return reissues
 }
@@ -179,16 +179,16 @@ func jobSize(r *ledger.Record) uint64 {
 	return max(uint64(size)/r.Plan.BlockSize, 1) * r.Plan.BlockSize
 }
 
-// issue creates jobs. As many wait as are running, so the window
-// grows with the workers and a new request soon gets its turn. It is also held
-// near the first unfinished job, and near a draining reader.
-func (s *scheduler) issue(page *ledger.Page) {
+// issue creates jobs. As many wait as are running, or twice as many as were taken
+// since the last look. So the window grows with the workers, and a new request soon
+// gets its turn. It is also held near the first unfinished job, and near a draining reader.
+func (s *scheduler) issue(page *ledger.Page, taken int) {
 	const drainBytes = 96 << 20 // the most that a drained request keeps in the store
 	horizon := page.Folded + int64(max(64, 8*s.threads))
 	if page.Drained {
 		horizon = min(horizon, page.Released+min(int64(3*s.threads+4), max(drainBytes/int64(page.JobSize*sampleBytes(&page.Record)), 2)))
 	}
-	for ; s.queued < max(s.running, 2) && page.Issued < min(horizon, page.Record.Jobs()); s.queued++ {
+	for ; s.queued < max(s.running, 2*taken, 2) && page.Issued < min(horizon, page.Record.Jobs()); s.queued++ {
 		page.Jobs[page.Issued] = &ledger.Job{Timeout: page.Timeout, Status: ledger.Queued}
 		page.Issued++
 	}

@@ -79,8 +79,18 @@ func (s *supervisor) run(ctx context.Context) (rest time.Duration) {
 		case <-ctx.Done():
 			return 0
 		case <-s.wake:
+			s.gather()
 		case <-time.After(pause):
 		}
+	}
+}
+
+// gather lets more news come in before a look, so that quick jobs share one.
+func (s *supervisor) gather() {
+	time.Sleep(min(time.Duration(s.demand.totals().open)*100*time.Microsecond, 50*time.Millisecond))
+	select {
+	case <-s.wake:
+	default:
 	}
 }
 
@@ -140,20 +150,24 @@ func (s *supervisor) publish(ctx context.Context, page *ledger.Page) error {
 	}
 	s.published = map[queue.Job]posting{}
 	ctx = propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": page.Trace})
+	var due []queue.Job
+	topic := queue.Topic{Model: page.Model}
+	if page.Plan != nil { // The pilot is then gone.
+		topic.Version = page.Plan.Version
+	}
 	for _, number := range slices.Sorted(maps.Keys(page.Jobs)) {
 		if page.Jobs[number].Status != ledger.Queued {
 			continue
 		}
-		job, topic := queue.Job{Request: s.id, Number: number, Attempt: page.Jobs[number].Attempt}, queue.Topic{Model: page.Model}
-		if s.published[job] = before[job]; now.Before(before[job].due) {
-			continue
+		job := queue.Job{Request: s.id, Number: number, Attempt: page.Jobs[number].Attempt}
+		if s.published[job] = before[job]; !now.Before(before[job].due) {
+			due = append(due, job)
 		}
-		if number != ledger.Pilot {
-			topic.Version = page.Plan.Version
-		}
-		if err := s.Queue.Publish(ctx, topic, job); err != nil {
-			return fmt.Errorf("NATS: %w", err)
-		}
+	}
+	if err := s.Queue.Publish(ctx, topic, due...); err != nil {
+		return fmt.Errorf("NATS: %w", err)
+	}
+	for _, job := range due {
 		first := cmp.Or(before[job].first, now)
 		s.published[job] = posting{first, now.Add(publishEvery + min(now.Sub(first), 30*time.Second))}
 	}

@@ -18,6 +18,7 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
+	"golang.org/x/sync/errgroup"
 )
 
 const (
@@ -113,9 +114,24 @@ func (q *Queue) stream(ctx context.Context) (jetstream.Stream, error) {
 // Generation changes whenever the queue may have lost its jobs.
 func (q *Queue) Generation() uint64 { return q.conn.Stats().Reconnects }
 
-// Publish adds a job to the queue, unless it is there. The job carries the
+// Publish adds jobs to the queue, unless they are there. Each carries the
 // context's trace.
-func (q *Queue) Publish(ctx context.Context, topic Topic, job Job) error {
+func (q *Queue) Publish(ctx context.Context, topic Topic, jobs ...Job) error {
+	if len(jobs) == 0 {
+		return nil
+	}
+	if err := q.publish(ctx, topic, jobs[0]); err != nil {
+		return err
+	}
+	var rest errgroup.Group
+	rest.SetLimit(64)
+	for _, job := range jobs[1:] {
+		rest.Go(func() error { return q.publish(ctx, topic, job) })
+	}
+	return rest.Wait()
+}
+
+func (q *Queue) publish(ctx context.Context, topic Topic, job Job) error {
 	ctx, span := otel.Tracer("coalesce").Start(ctx, "publish job", trace.WithSpanKind(trace.SpanKindProducer), trace.WithAttributes(job.Attributes()...))
 	defer span.End()
 	message := nats.NewMsg(subject(topic, job))
