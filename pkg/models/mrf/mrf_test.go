@@ -54,6 +54,7 @@ func TestConformance(t *testing.T) {
 		"pairs: bounding chain":       enumerated([]int{2, 3, 2}, on(0, 1)(1, 2, 3, 2, 1, 1), on(2, 1)(3, 1, 2, 1, 1, 2)),
 		"a triple: bounding chain":    enumerated([]int{2, 2, 3, 1}, on(2, 0, 1)(1, 3, 2, 1, 4, 1, 1, 2, 1, 1, 3, 1), on(2, 3)(1, 2, 3), on()(7)),
 		"colourings: bounding chain":  enumerated([]int{4, 4, 4}, on(0, 1)(differ...), on(1, 2)(differ...), on(0)(0, 1, 2, 3)),
+		"dead values: bounding chain": enumerated([]int{3, 3, 2}, on(0, 1)(0, 0, 0, 1, 2, 0, 3, 1, 0), on(1, 2)(1, 2, 0, 1, 5, 5)),
 		"attractive: monotone":        enumerated([]int{3, 3, 3}, on(0, 1)(near...), on(1, 2)(near...), on(2, 0)(near...), on(1)(3, 1, 2)),
 		"no factor: monotone":         enumerated([]int{64}),
 		"binary: monotone, weighted":  enumerated([]int{2, 2, 2}, on(1, 0)(3, 1, 2, 4), on(1, 2)(1, 5, 2, 1), on(2)(1, 0.3)),
