@@ -127,7 +127,7 @@ func (b *bench) once(flags string) usage {
 	started := time.Now()
 	p, err := testbed.Start(env, filepath.Join(b.dir, "coalesce"), append([]string{"sample", "--seed", "1", "--workers", "1", "-o", out}, words...)...)
 	check(err)
-	if p.Wait() != 0 {
+	if p.Outlast() != 0 {
 		check(fmt.Errorf("coalesce sample %s:\n%s", flags, p.Output()))
 	}
 	u := usage{time.Since(started).Seconds(), p.CPU().Seconds(), float64(p.PeakMemory()) / 1e6}

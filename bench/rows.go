@@ -19,7 +19,7 @@ func rows() []row {
 			all = append(all, rate("torus 64, "+algorithm+", "+level.name, "COALESCE_SIMD="+level.name+" "+torus+" --algorithm "+algorithm, level.n))
 		}
 	}
-	return append(all,
+	all = append(all,
 		row{"network of 9", func(b *bench) string { return b.beside("ising "+b.network(), 5_000_000, "Y", yardstick) }},
 		row{"torus 1024, one sample", largeTorus},
 		row{"trivial request", func(b *bench) string {
@@ -36,8 +36,12 @@ func rows() []row {
 		row{"spanning tree, 100 x 100", spanningTree},
 		strauss("100", "0.05", 60_000, 3000), strauss("1000", "0.02", 3000, 40),
 		rate("lozenge 30 x 30 x 30", "lozenge --box 30x30x30", 3000),
-		critical(256), critical(1024),
+		critical(256),
 	)
+	if *only != "" { // It takes minutes, so it runs only when asked for.
+		all = append(all, critical(1024))
+	}
+	return all
 }
 
 func critical(side int) row {

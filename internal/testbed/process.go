@@ -107,6 +107,12 @@ func (p *Process) Wait() int {
 	return p.Cmd.ProcessState.ExitCode()
 }
 
+// Outlast waits for the process however long it takes, and returns its exit code.
+func (p *Process) Outlast() int {
+	<-p.exited
+	return p.Cmd.ProcessState.ExitCode()
+}
+
 // Signal sends a signal to the process, unless it has ended.
 func (p *Process) Signal(signal os.Signal) { _ = p.Cmd.Process.Signal(signal) }
 
