@@ -163,4 +163,4 @@ func (c *cluster) await(id string, holds func(client.Status) bool) (status clien
 }
 
 func ended(s client.Status) bool    { return s.State.Ended() }
-func underWay(s client.Status) bool { return s.Completed > 0 }
+func underWay(s client.Status) bool { return s.Available > 0 }
