@@ -99,14 +99,9 @@ func (v Value) Fields(known ...string) (map[string]Value, error) {
 // an object. Unlike decoding, it takes no memory, however long the list.
 func (v Value) pieces() iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		start, depth, quoted := 1, 0, false
-		for i := 1; i < len(v.raw); i++ {
-			switch c := v.raw[i]; {
-			case quoted && c == '\\':
-				i++
-			case c == '"':
-				quoted = !quoted
-			case quoted:
+		start, depth := 1, 0
+		for i, c := range unquoted(v.raw, start) {
+			switch {
 			case c == '[' || c == '{':
 				depth++
 			case depth > 0 && (c == ']' || c == '}'):
@@ -116,6 +111,23 @@ func (v Value) pieces() iter.Seq[[]byte] {
 					return
 				}
 				start = i + 1
+			}
+		}
+	}
+}
+
+// unquoted yields the bytes of JSON that lie outside its strings, from an index on.
+func unquoted(data []byte, from int) iter.Seq2[int, byte] {
+	return func(yield func(int, byte) bool) {
+		quoted := false
+		for i := from; i < len(data); i++ {
+			switch c := data[i]; {
+			case quoted && c == '\\':
+				i++
+			case c == '"':
+				quoted = !quoted
+			case !quoted && !yield(i, c):
+				return
 			}
 		}
 	}

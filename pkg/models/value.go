@@ -47,21 +47,18 @@ func ParseValue(place string, data []byte) (Value, error) {
 }
 
 func tooDeep(data []byte) bool {
-	depth, quoted := 0, false
-	for i := 0; i < len(data) && depth <= MaxNesting; i++ {
-		switch c := data[i]; {
-		case quoted && c == '\\':
-			i++
-		case c == '"':
-			quoted = !quoted
-		case quoted:
-		case c == '[' || c == '{':
-			depth++
-		case c == ']' || c == '}':
+	depth := 0
+	for _, c := range unquoted(data, 0) {
+		switch c {
+		case '[', '{':
+			if depth++; depth > MaxNesting {
+				return true
+			}
+		case ']', '}':
 			depth--
 		}
 	}
-	return depth > MaxNesting
+	return false
 }
 
 // Place returns the path to the value, such as "params.graph.edges[3]".
