@@ -22,6 +22,8 @@ type Model struct {
 	// Edges returns the Size edges, each weighted by its probability of being
 	// closed, 1-p. It is called only if the model is sampled.
 	Edges func() []graph.Edge
+	// Monotone says that what is recorded only rises, or only falls, as edges open.
+	Monotone bool
 }
 
 // A State says which edges are open.
@@ -82,11 +84,26 @@ func newNetwork(m Model) *network {
 func (m Model) Methods(record func(x *State, clusters []int32, paint *sampler.Rand, row []byte, stats []float64)) []models.Method {
 	shared := sync.OnceValue(func() *network { return newNetwork(m) })
 	layout := sampler.Layout{Updates: uint64(m.Size), StateBytes: m.Size, Nanos: float64(100 + 40*m.Size)}
-	algorithms := sampler.ForChain(layout, func() sampler.BoundingChain[State, State] { return &chain{layout: layout, load: shared} })
-	return models.Methods("random-cluster, monotone", algorithms, func(x *State, draws []sampler.Draw, out *models.Batch) {
+	const name = "random-cluster, monotone"
+	newChain := func() sampler.BoundingChain[State, State] { return &chain{layout: layout, load: shared} }
+	recorder := func(x *State, draws []sampler.Draw, out *models.Batch) {
 		paint := sampler.NewStream(x.paint, "paint", 0).Rand()
 		record(x, shared().clusters(x.Open), paint, out.Row(draws[0].Index), out.Stats(draws[0].Index))
-	})
+	}
+	methods := models.Methods(name, sampler.ForChain(layout, newChain), recorder)
+	if !m.Monotone {
+		return methods
+	}
+	return append(methods, models.CutShort(name, newChain, ends, recorder, nil))
+}
+
+// ends returns the two trajectories of a bound.
+func ends(b *State) (least, most *State) {
+	least, most = &State{Open: make([]uint8, len(b.Open))}, &State{Open: make([]uint8, len(b.Open))}
+	for i, bits := range b.Open {
+		least.Open[i], most.Open[i] = bits&lower, bits/upper
+	}
+	return least, most
 }
 
 func (n *network) clusters(open []uint8) []int32 {

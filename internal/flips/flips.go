@@ -30,6 +30,8 @@ type Lattice interface {
 	Copy(dst, src []uint64, lanes uint64)
 	// Describe returns a lane's sample and statistics.
 	Describe(x []uint64, lane int) (state []int, stats []float64)
+	// Monotone reports whether the entries and statistics that Describe gives rise with the state.
+	Monotone() bool
 }
 
 // Bits gives Differ and Copy to a lattice that has a bit for each lane in every word.
@@ -63,14 +65,20 @@ func Methods(l Lattice, shape models.Shape, sites int, q, nanos float64) []model
 	shared.layout = sampler.Layout{
 		Lanes: 64, Lockstep: true, Updates: uint64(sites), StateBytes: 8 * (len(shared.top) + sites), Nanos: sweep, FillNanos: 4 * sweep,
 	}
-	algorithms := sampler.ForChain(shared.layout, func() sampler.BoundingChain[state, bound] { return new(shared) })
-	return models.Methods("flips, monotone", algorithms, func(x *state, draws []sampler.Draw, out *models.Batch) {
+	const name = "flips, monotone"
+	newChain := func() sampler.BoundingChain[state, bound] { return new(shared) }
+	record := func(x *state, draws []sampler.Draw, out *models.Batch) {
 		for _, d := range draws {
 			sample, stats := l.Describe(x.words, d.Lane)
 			shape.Pack(out.Row(d.Index), sample)
 			copy(out.Stats(d.Index), stats)
 		}
-	})
+	}
+	methods := models.Methods(name, sampler.ForChain(shared.layout, newChain), record)
+	if !l.Monotone() {
+		return methods
+	}
+	return append(methods, models.CutShort(name, newChain, func(b *bound) (lower, upper *state) { return &b.lower, &b.upper }, record, nil))
 }
 
 type chain struct {

@@ -88,6 +88,8 @@ func (c *sliced) Coalesced(b *slicedBound) sampler.Lanes {
 
 func (c *sliced) State(b *slicedBound) *slicedState { return &b.upper }
 
+func (*sliced) ends(b *slicedBound) (lower, upper *slicedState) { return &b.lower, &b.upper }
+
 func (ph *phase) gather(states ...slicedState) {
 	for _, x := range states {
 		for i := range ph.pieces {

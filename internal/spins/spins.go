@@ -36,6 +36,8 @@ type System struct {
 	// RandomScan makes a sweep update as many nodes as there are, each chosen
 	// uniformly, instead of every node in turn.
 	RandomScan bool
+	// Bracket bounds the statistics, unless each only rises or only falls as spins are set.
+	Bracket models.Bracket
 }
 
 // Measure computes the statistics of a state that has one bit for each node.
@@ -58,14 +60,14 @@ func (s *System) methods(ctx context.Context, measure Measure, period, budget in
 		name = "heat bath, monotone"
 	}
 	if p := compile(ctx, s, o, period, budget); p != nil {
-		return methods(name+", bit-sliced", measure, nil, func() chain[slicedState, slicedBound] { return newSliced(p) }), nil
+		return methods(name+", bit-sliced", measure, s.Bracket, nil, func() chain[slicedState, slicedBound] { return newSliced(p) }), nil
 	}
 	n := newNetwork(ctx, s, o)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	inLanes := func(name string, lanes int, keep func(*sampler.Algorithm[weightedState]) bool) []models.Method {
-		return methods(name, measure, keep, func() chain[weightedState, weightedBound] { return &weighted{network: n, lanes: lanes} })
+		return methods(name, measure, s.Bracket, keep, func() chain[weightedState, weightedBound] { return &weighted{network: n, lanes: lanes} })
 	}
 	lanes := min(1<<28/s.Graph.Nodes(), logit.Lanes) // A block of very large samples would be too much to send at once.
 	if !s.RandomScan {
@@ -87,23 +89,25 @@ type chain[S, B any] interface {
 	sampler.ReplayingChain[S, B]
 	// pack writes the draws' rows. It uses none of the chain's working memory.
 	pack(x *S, draws []sampler.Draw, out *models.Batch)
+	ends(b *B) (lower, upper *S)
 }
 
 // methods returns a chain's algorithms, or those that keep does, if it is not nil.
-func methods[S, B any](name string, measure Measure, keep func(*sampler.Algorithm[S]) bool, newChain func() chain[S, B]) []models.Method {
-	shared := newChain()
+func methods[S, B any](name string, measure Measure, bracket models.Bracket, keep func(*sampler.Algorithm[S]) bool, newChain func() chain[S, B]) []models.Method {
+	shared, bounding := newChain(), func() sampler.BoundingChain[S, B] { return newChain() }
 	var algorithms sampler.Algorithms[S]
-	for _, a := range sampler.ForChain(shared.Layout(), func() sampler.BoundingChain[S, B] { return newChain() }) {
+	for _, a := range sampler.ForChain(shared.Layout(), bounding) {
 		if keep == nil || keep(&a) {
 			algorithms = append(algorithms, a)
 		}
 	}
-	return models.Methods(name, algorithms, func(x *S, draws []sampler.Draw, out *models.Batch) {
+	record := func(x *S, draws []sampler.Draw, out *models.Batch) {
 		shared.pack(x, draws, out)
 		for _, d := range draws {
 			measure(out.Row(d.Index), out.Stats(d.Index))
 		}
-	})
+	}
+	return append(models.Methods(name, algorithms, record), models.CutShort(name, bounding, shared.ends, record, bracket))
 }
 
 // lift returns the threshold for a spin being set at log-odds high, given that

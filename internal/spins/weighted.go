@@ -69,6 +69,8 @@ func (c *weighted) Coalesced(b *weightedBound) sampler.Lanes {
 
 func (c *weighted) State(b *weightedBound) *weightedState { return &b.upper }
 
+func (*weighted) ends(b *weightedBound) (lower, upper *weightedState) { return &b.lower, &b.upper }
+
 func (c *weighted) Start(x *weightedState) {
 	for v := range c.allocate(&x.spins) {
 		x.spins[v] = -uint64(bit(c.bottom[v]))

@@ -21,6 +21,7 @@ type Batch struct {
 	patterns        [][]byte // in place of rows, if they differ in length
 	nStats, rowSize int
 	encoded         []byte // what it was decoded from
+	upper           *Batch // under a cutoff, the upper bounds; the rest are then lower bounds
 }
 
 // NewBatch returns a batch of count samples, all zero.
@@ -70,6 +71,9 @@ func (b *Batch) Slice(i, j int) *Batch {
 	}
 	if b.patterns != nil {
 		part.patterns = b.patterns[i:j]
+	}
+	if b.upper != nil {
+		part.upper = b.upper.Slice(i, j)
 	}
 	return part
 }

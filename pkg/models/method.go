@@ -11,10 +11,11 @@ type Method struct {
 	algorithm, chain          string
 	interruptible, specialist bool
 	canTour, scheduled        bool
+	cutShort                  bool // whether it gives bounds, for a request with a cutoff
 	layout                    sampler.Layout
 
 	tune  func(ctx context.Context, earlier sampler.Tuning, stream sampler.Stream, limit sampler.Limit) (sampler.Tuning, error)
-	start func(schedule sampler.Schedule, tourLength int, thin uint64) blockSampler
+	start func(Request, Plan) blockSampler
 }
 
 // A blockSampler fills out with the first draws of a stream.
@@ -32,11 +33,12 @@ func Methods[S any](chain string, algorithms sampler.Algorithms[S], record Recor
 		methods = append(methods, Method{
 			algorithm: a.Name, chain: chain, interruptible: a.Interruptible, specialist: a.Specialist,
 			canTour: a.NewChain != nil, scheduled: a.Scheduled, layout: a.Layout, tune: a.Tune,
-			start: func(schedule sampler.Schedule, tourLength int, thin uint64) blockSampler {
-				if tourLength > 1 {
-					return blocks(sampler.Tours(a.New(schedule), a.NewChain(), tourLength, thin), record)
+			start: func(r Request, plan Plan) blockSampler {
+				s := a.New(plan.schedule(r.ScheduleGamma))
+				if r.TourLength > 1 {
+					s = sampler.Tours(s, a.NewChain(), int(r.TourLength), r.Thin)
 				}
-				return blocks(a.New(schedule), record)
+				return blocks(s, record)
 			},
 		})
 	}

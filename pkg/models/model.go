@@ -71,6 +71,8 @@ type Instance struct {
 	Shape Shape
 	// Warnings tell the user of what is allowed but may be a surprise.
 	Warnings []string
+	// Marginals may be left zero.
+	Marginals Marginals
 	// Methods prepares the ways to sample the instance, the likeliest chain first.
 	Methods func(ctx context.Context) ([]Method, error)
 }

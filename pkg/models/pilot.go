@@ -1,7 +1,6 @@
 package models
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -27,7 +26,14 @@ type pilot struct {
 // they race under a time that grows fourfold, and when one finishes the rest
 // get a last chance to beat it.
 func (t *Task) Pilot(ctx context.Context, watch func(steps, limit uint64)) (Plan, error) {
-	chains, err := t.candidates(ctx)
+	methods, err := t.prepare(ctx)
+	if err != nil {
+		return Plan{}, err
+	}
+	if t.request.Cutoff > 0 {
+		return t.planCutoff(methods)
+	}
+	chains, err := t.candidates(methods)
 	if err != nil {
 		return Plan{}, err
 	}
@@ -76,11 +82,7 @@ func (p *pilot) challenge(ctx context.Context, chains [][]Method) error {
 
 // candidates returns, for each chain, its first method and then those that the
 // request allows.
-func (t *Task) candidates(ctx context.Context) (chains [][]Method, err error) {
-	methods, err := t.prepare(ctx)
-	if err != nil {
-		return nil, err
-	}
+func (t *Task) candidates(methods []Method) (chains [][]Method, err error) {
 	wanted, touring := t.request.Algorithm, t.request.TourLength > 1
 	if names := algorithms(methods); len(names) == 0 {
 		return nil, errors.New("the model's chain has no capability that gives it an algorithm")
@@ -158,9 +160,6 @@ func (p *pilot) beatenBy(m Method, sampleNanos float64) bool {
 
 func (p *pilot) offer(m Method, tuning sampler.Tuning) error {
 	plan, err := p.plan(m, tuning)
-	if m.scheduled {
-		plan.FirstBlock = cmp.Or(p.request.FirstBlock, plan.FirstBlock)
-	}
 	if err == nil && p.beatenBy(m, plan.SampleNanos) {
 		p.best = plan
 	}

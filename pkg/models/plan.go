@@ -27,6 +27,17 @@ type Plan struct {
 	SampleNanos float64 `json:"sample_nanos"`
 	// MaxSteps is the step limit of one sample.
 	MaxSteps uint64 `json:"max_steps"`
+	// Cutoff is that of the request.
+	Cutoff uint64 `json:"cutoff,omitempty"`
+
+	// Streams is zero unless the request has a budget. Each stream then has
+	// StreamSteps of it, and takes a nominal StreamNanos.
+	Streams     uint64  `json:"streams,omitempty"`
+	StreamSteps uint64  `json:"stream_steps,omitempty"`
+	StreamNanos float64 `json:"stream_nanos,omitempty"`
+	// LeastSteps is the fewest that a sample can take, if that is known, so that a
+	// stream need not begin a block that cannot fit.
+	LeastSteps uint64 `json:"least_steps,omitempty"`
 }
 
 func algorithms(methods []Method) (names []string) {
@@ -70,7 +81,7 @@ func (t *Task) plan(m Method, tuning sampler.Tuning) (Plan, error) {
 		SampleNanos: m.sampleNanos(tuning.Transitions) + recordNanos, MaxSteps: t.maxSteps(m),
 	}
 	if m.scheduled {
-		plan.Schedule, plan.FirstBlock = cmp.Or(t.request.Schedule, Schedules()[0]), tuning.First
+		plan.Schedule, plan.FirstBlock = cmp.Or(t.request.Schedule, Schedules()[0]), cmp.Or(t.request.FirstBlock, tuning.First)
 		if tuning.Streak || tuning.Plateau && t.request.Schedule == "" {
 			plan.Schedule = "fixed"
 		}
@@ -90,7 +101,9 @@ func (t *Task) plan(m Method, tuning sampler.Tuning) (Plan, error) {
 		onward := m.sampleNanos(float64((length - 1) * max(t.request.Thin, 1)))
 		plan.SampleNanos = (plan.SampleNanos + onward) / float64(length)
 	}
-	plan.BlockSize = min(draws, room) * length
+	if plan.BlockSize = min(draws, room) * length; t.request.Budget > 0 {
+		t.planBudget(&plan, m, tuning)
+	}
 	return plan, nil
 }
 

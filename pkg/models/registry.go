@@ -71,7 +71,13 @@ func (r Registry) Load(request Request) (*Task, error) {
 		instance.Shape.TourLength = request.TourLength
 	}
 	request.Params = nil // The instance holds all that is needed of them.
-	return &Task{request: request, model: model, instance: instance}, nil
+	task := &Task{request: request, model: model, instance: instance}
+	if request.Marginals {
+		if err := task.checkMarginals(); err != nil {
+			return nil, err
+		}
+	}
+	return task, nil
 }
 
 func unusable(algorithm, subject string, usable []string) *InputError {
@@ -89,6 +95,9 @@ func unusable(algorithm, subject string, usable []string) *InputError {
 func (m Model) Check(request Request) (map[string]Value, error) {
 	if a := cmp.Or(request.Algorithm, Auto); a != Auto && m.Algorithms != nil && !slices.Contains(m.Algorithms, a) {
 		return nil, unusable(a, m.Name, m.Algorithms)
+	}
+	if err := request.checkEstimator(); err != nil {
+		return nil, err
 	}
 	data := request.Params
 	if data == nil {

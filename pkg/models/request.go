@@ -12,6 +12,7 @@ import (
 // Limits on a request.
 const (
 	MaxSamples      = 1_000_000_000_000
+	MaxBudget       = 1_000_000_000_000_000_000 // steps
 	MaxRequestBytes = 64 << 20
 	MaxPriority     = 9
 	MaxNesting      = 32      // of lists and objects
@@ -28,7 +29,7 @@ func Schedules() []string { return []string{"doubling", "fixed", "tripling", "ga
 type Request struct {
 	Model  string          `json:"model"`
 	Params json.RawMessage `json:"params,omitempty" doc:"An object with the model's params."`
-	N      uint64          `json:"n" doc:"The number of samples."`
+	N      uint64          `json:"n,omitempty" doc:"The number of samples. It is needed unless there is a budget."`
 	// Seed is nil until one is chosen.
 	Seed *uint64 `json:"seed,omitempty" doc:"Drawn by the coordinator if absent."`
 
@@ -50,11 +51,45 @@ type Request struct {
 	StatsOnly bool `json:"stats_only,omitempty" doc:"Keep the estimates and no samples."`
 	// Drain makes production wait for a reader, and frees what it has read.
 	Drain bool `json:"drain,omitempty" doc:"Sample only a little ahead of the reader, and free what it has read. Reading that again computes it again."`
+
+	// Marginals asks for the probability of each of the instance's events.
+	Marginals bool `json:"marginals,omitempty" doc:"Estimate the marginal of each node or edge too."`
+	// Budget, in place of N, asks for estimates from as many samples as fit in so many
+	// steps, shared among independent Streams. Zero streams lets the pilot choose.
+	Budget  uint64 `json:"budget,omitempty" doc:"In place of n: estimate from as many samples as fit in this many steps."`
+	Streams uint64 `json:"streams,omitempty" doc:"The independent streams that share the budget. Chosen by the pilot if absent."`
+	// Cutoff cuts each run of CFTP short at so many steps, and asks for bounds on the means.
+	Cutoff uint64 `json:"cutoff,omitempty" doc:"Cut each run of CFTP short at this many steps, and bound the means by the upper and lower chains."`
+}
+
+// EstimatesOnly reports whether the request has a budget or a cutoff. What it draws
+// is then not a set of exact samples, and is never given out.
+func (r Request) EstimatesOnly() bool { return r.Budget > 0 || r.Cutoff > 0 }
+
+func (r Request) checkEstimator() error {
+	switch {
+	case r.Budget > 0 && r.N > 0:
+		return &InputError{Place: "budget", Cause: "it decides the number of samples, and so cannot go with n", Hint: "leave out one of the two"}
+	case r.Budget == 0 && r.Streams > 0:
+		return &InputError{Place: "streams", Cause: "there is no budget to share", Hint: "give a budget too"}
+	case r.Budget < r.Streams:
+		return &InputError{Place: "streams", Cause: "there are more than the budget has steps", Hint: "leave them out, and the pilot chooses"}
+	case r.EstimatesOnly() && r.TourLength > 1:
+		return &InputError{Place: "tour_length", Cause: "tours cannot go with a budget or a cutoff", Hint: "leave the tours out"}
+	case r.Cutoff > 0 && r.Algorithm != "" && r.Algorithm != Auto && r.Algorithm != sampler.NameCFTP:
+		return &InputError{Place: "cutoff", Cause: "only cftp can be cut short", Hint: "leave the algorithm out"}
+	case r.Cutoff > 0 && (r.Schedule != "" || r.FirstBlock > 0 || r.MaxSteps > 0):
+		return &InputError{Place: "cutoff", Cause: "it sets the schedule and the step limit itself", Hint: "leave out schedule, first_block and max_steps"}
+	}
+	return nil
 }
 
 // RequestFields lists the names in a request's JSON.
 func RequestFields() []string {
-	return []string{"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "tour_length", "thin", "priority", "stats_only", "drain"}
+	return []string{
+		"model", "params", "n", "seed", "algorithm", "schedule", "first_block", "schedule_gamma", "max_steps", "tour_length", "thin",
+		"priority", "stats_only", "drain", "marginals", "budget", "streams", "cutoff",
+	}
 }
 
 // ParseRequest reads a request's JSON, and checks all that does not depend on
@@ -84,7 +119,13 @@ func ParseRequest(data []byte) (Request, error) {
 	count := func(dst *uint64, high uint64) func(Value) error {
 		return func(v Value) (err error) { *dst, err = v.Uint(1, high); return err }
 	}
-	err = count(&r.N, MaxSamples)(fields["n"])
+	if fields["n"].Given() || !fields["budget"].Given() {
+		err = count(&r.N, MaxSamples)(fields["n"])
+	}
+	optional("budget", count(&r.Budget, MaxBudget))
+	optional("streams", count(&r.Streams, MaxSamples))
+	optional("cutoff", count(&r.Cutoff, sampler.MaxSteps))
+	optional("marginals", func(v Value) (err error) { r.Marginals, err = v.Bool(); return err })
 	optional("params", func(v Value) error { r.Params = v.raw; return nil })
 	optional("seed", func(v Value) error {
 		seed, err := v.Uint(0, math.MaxUint64)

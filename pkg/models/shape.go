@@ -27,6 +27,8 @@ type Shape struct {
 	Names []string `json:"names,omitempty"`
 	// Stats names the statistics that come with each sample.
 	Stats []string `json:"stats"`
+	// Figure, if not nil, says how to draw a state.
+	Figure *Figure `json:"figure,omitempty"`
 	// TourLength is that of the request, if it asks for tours. Models leave it zero.
 	TourLength uint64 `json:"tour_length,omitempty"`
 }

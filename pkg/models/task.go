@@ -16,6 +16,7 @@ type Task struct {
 	request  Request
 	model    Model
 	instance Instance
+	events   int // of the marginals, if the request has them
 
 	building sync.Mutex
 	methods  []Method
@@ -47,7 +48,7 @@ func (t *Task) prepare(ctx context.Context) ([]Method, error) {
 		if err != nil {
 			return nil, err
 		}
-		t.methods = methods
+		t.methods = slices.DeleteFunc(slices.Clone(methods), func(m Method) bool { return m.cutShort != (t.request.Cutoff > 0) })
 	}
 	return t.methods, nil
 }
@@ -56,22 +57,46 @@ func (t *Task) prepare(ctx context.Context) ([]Method, error) {
 // plan. Sample i depends on the request, the seed and i, and on nothing else.
 // Watch, if not nil, hears now and then how far the sample in progress has run.
 func (t *Task) Sample(ctx context.Context, plan Plan, first uint64, count int, watch func(steps, limit uint64)) (*Batch, error) {
-	if plan.Version != t.model.Version {
-		return nil, fmt.Errorf("the plan is for version %d of %s, and this is version %d", plan.Version, t.model.Name, t.model.Version)
+	if t.request.EstimatesOnly() {
+		return nil, errors.New("models: a request with a budget or a cutoff has estimates, and no exact samples")
 	}
+	return t.draw(ctx, plan, first, count, watch)
+}
+
+func (t *Task) draw(ctx context.Context, plan Plan, first uint64, count int, watch func(steps, limit uint64)) (*Batch, error) {
 	if plan.BlockSize == 0 || first%plan.BlockSize != 0 {
 		return nil, fmt.Errorf("sample %d does not begin a block of %d", first, plan.BlockSize)
 	}
-	sample, err := t.borrow(ctx, plan)
+	out, size := t.newBatch(first, count), int(plan.BlockSize)
+	err := t.withSampler(ctx, plan, func(sample blockSampler) (err error) {
+		for i := 0; i < count && err == nil; i += size {
+			stream := sampler.NewStream(*t.request.Seed, "sample", (first+uint64(i))/plan.BlockSize)
+			err = sample(ctx, stream, newLimit(plan.MaxSteps, plan.MaxSteps, watch), out.Slice(i, min(i+size, count)))
+		}
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	out, size := NewBatch(t.Shape(), first, count), int(plan.BlockSize)
-	for i := 0; i < count; i += size {
-		stream := sampler.NewStream(*t.request.Seed, "sample", (first+uint64(i))/plan.BlockSize)
-		if err := sample(ctx, stream, newLimit(plan.MaxSteps, plan.MaxSteps, watch), out.Slice(i, min(i+size, count))); err != nil {
-			return nil, err
-		}
+	return out, nil
+}
+
+func (t *Task) newBatch(first uint64, count int) *Batch {
+	b := NewBatch(t.Shape(), first, count)
+	if t.request.Cutoff > 0 {
+		b.upper = NewBatch(t.Shape(), first, count)
+	}
+	return b
+}
+
+// withSampler lends out a sampler for the plan, and keeps it if all goes well.
+func (t *Task) withSampler(ctx context.Context, plan Plan, use func(blockSampler) error) error {
+	sample, err := t.borrow(ctx, plan)
+	if err == nil {
+		err = use(sample)
+	}
+	if err != nil {
+		return err
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -79,10 +104,13 @@ func (t *Task) Sample(ctx context.Context, plan Plan, first uint64, count int, w
 		t.idle = map[Plan][]blockSampler{}
 	}
 	t.idle[plan] = append(t.idle[plan], sample)
-	return out, nil
+	return nil
 }
 
 func (t *Task) borrow(ctx context.Context, plan Plan) (blockSampler, error) {
+	if plan.Version != t.model.Version {
+		return nil, fmt.Errorf("the plan is for version %d of %s, and this is version %d", plan.Version, t.model.Name, t.model.Version)
+	}
 	methods, err := t.prepare(ctx)
 	if err != nil {
 		return nil, err
@@ -97,5 +125,5 @@ func (t *Task) borrow(ctx context.Context, plan Plan) (blockSampler, error) {
 	if i < 0 {
 		return nil, fmt.Errorf("%s has no %s on the chain %q", t.model.Name, plan.Algorithm, plan.Chain)
 	}
-	return methods[i].start(plan.schedule(t.request.ScheduleGamma), int(t.request.TourLength), t.request.Thin), nil
+	return methods[i].start(t.request, plan), nil
 }

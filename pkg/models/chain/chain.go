@@ -65,7 +65,8 @@ func load(params map[string]models.Value) (models.Instance, error) {
 func (k *kernel) methods(ctx context.Context, record models.Recorder[int]) ([]models.Method, error) {
 	back, err := k.reversal(ctx)
 	name, coupled := "independent moves", sampler.ForRule(independent{k})
-	switch monotone := k.monotone(); {
+	monotone := k.monotone()
+	switch {
 	case monotone && back.backward != nil:
 		name, coupled = "monotone", sampler.ForRule(reversingOrdered{ordered{k}, back})
 	case monotone:
@@ -77,7 +78,12 @@ func (k *kernel) methods(ctx context.Context, record models.Recorder[int]) ([]mo
 	for i := range boxes {
 		boxes[i].NewChain = coupled[0].NewChain
 	}
-	return slices.Concat(models.Methods("walks", boxes, record), models.Methods(name, coupled, record)), err
+	methods := slices.Concat(models.Methods("walks", boxes, record), models.Methods(name, coupled, record))
+	if monotone {
+		newChain := func() sampler.BoundingChain[int, [2]int] { return extremes{ordered{k}} }
+		methods = append(methods, models.CutShort(name, newChain, func(b *[2]int) (lower, upper *int) { return &b[0], &b[1] }, record, nil))
+	}
+	return methods, err
 }
 
 // transience describes the states outside the closed class.

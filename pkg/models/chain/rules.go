@@ -19,6 +19,19 @@ func (ordered) Bottom() int                 { return 0 }
 func (o ordered) Top() int                  { return len(o.rows) - 1 }
 func (ordered) Equal(x, y int) bool         { return x == y }
 
+// extremes is that rule's trajectories from the bottom and the top, in open view.
+type extremes struct{ rule ordered }
+
+func (e extremes) Layout() sampler.Layout            { return e.rule.Layout() }
+func (e extremes) Forget(b *[2]int, _ sampler.Lanes) { *b = [2]int{e.rule.Bottom(), e.rule.Top()} }
+func (extremes) Coalesced(b *[2]int) sampler.Lanes   { return sampler.OneLane(b[0] == b[1]) }
+func (extremes) State(b *[2]int) *int                { return &b[0] }
+
+func (e extremes) Bound(b *[2]int, r *sampler.Rand) {
+	u := e.rule.Draw(r)
+	*b = [2]int{e.rule.Step(b[0], u), e.rule.Step(b[1], u)}
+}
+
 type reversingOrdered struct {
 	ordered
 	reversal

@@ -40,7 +40,10 @@ func load(params map[string]models.Value) (models.Instance, error) {
 	if err != nil {
 		return models.Instance{}, err
 	}
-	shape := models.Shape{Width: r.rows * r.columns, High: 4, Stats: []string{"horizontal"}}
+	shape := models.Shape{
+		Width: r.rows * r.columns, High: 4, Stats: []string{"horizontal"},
+		Figure: &models.Figure{Kind: models.Dominoes, Rows: r.rows, Columns: r.columns},
+	}
 	return models.Instance{Shape: shape, Methods: func(ctx context.Context) ([]models.Method, error) {
 		t := newTilings(ctx, r, partner)
 		return flips.Methods(t, shape, len(t.squares), 1, 2.5), ctx.Err()
@@ -85,6 +88,9 @@ func newTilings(ctx context.Context, r *region, partner []int32) *tilings {
 	t.bottom, t.top = settle(0), settle(^uint64(0))
 	return t
 }
+
+// Monotone is false: the order is that of the heights, which a sample does not show.
+func (*tilings) Monotone() bool { return false }
 
 func (t *tilings) Extremes() (bottom, top []uint64) { return t.bottom, t.top }
 

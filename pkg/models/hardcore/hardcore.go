@@ -45,7 +45,7 @@ func load(params map[string]models.Value) (models.Instance, error) {
 		return models.Instance{}, params["fugacity"].Errorf("give 0 or more", "%v is negative", least)
 	}
 	dynamics, _ := params["dynamics"].Text()
-	shape := models.Shape{Width: g.Nodes, High: 1, Names: g.Names, Stats: []string{"size"}}
+	shape := models.Shape{Width: g.Nodes, High: 1, Names: g.Names, Stats: []string{"size"}, Figure: g.Figure(models.Cells)}
 	return models.Instance{Shape: shape, Methods: func(ctx context.Context) ([]models.Method, error) {
 		fugacity := slices.Repeat(given, g.Nodes/len(given))
 		for e := range g.Loops() {

@@ -52,7 +52,7 @@ func load(params map[string]models.Value) (models.Instance, error) {
 	if cycle := p.cycle(); cycle != nil {
 		return models.Instance{}, params["graph"].Errorf("an order has no cycle: remove one of those arcs", "has a cycle through %s", g.List(cycle))
 	}
-	shape := models.Shape{Width: g.Nodes, High: 1, Names: g.Names, Stats: []string{"size"}}
+	shape := models.Shape{Width: g.Nodes, High: 1, Names: g.Names, Stats: []string{"size"}, Figure: g.Figure(models.Cells)}
 	return models.Instance{Shape: shape, Methods: func(context.Context) ([]models.Method, error) {
 		return flips.Methods(p, shape, g.Nodes, q, float64(3+2*g.Size()/g.Nodes)), nil
 	}}, nil
@@ -91,6 +91,8 @@ func (p *poset) cycle() []int32 {
 	}
 	return path[slices.Index(path, v):]
 }
+
+func (*poset) Monotone() bool { return true }
 
 func (p *poset) Extremes() (bottom, top []uint64) {
 	return make([]uint64, len(p.below)), slices.Repeat([]uint64{^uint64(0)}, len(p.below))

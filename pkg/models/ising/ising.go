@@ -67,7 +67,7 @@ func load(params map[string]models.Value) (models.Instance, error) {
 	}
 	shape := models.Shape{
 		Width: in.graph.Nodes, Low: in.low, High: 1, Stride: 1 - in.low,
-		Names: in.graph.Names, Stats: []string{"energy", "magnetisation", "neighbour_product"},
+		Names: in.graph.Names, Stats: []string{"energy", "magnetisation", "neighbour_product"}, Figure: in.graph.Figure(models.Cells),
 	}
 	return models.Instance{Shape: shape, Methods: in.methods}, nil
 }
@@ -96,7 +96,7 @@ func (in instance) methods(ctx context.Context) ([]models.Method, error) {
 		field[v] *= scale
 	}
 	system := spins.System{
-		Graph: adjacency, Grid: in.graph.Grid, Bias: field, Scale: scale, Low: in.low, RandomScan: in.randomScan,
+		Graph: adjacency, Grid: in.graph.Grid, Bias: field, Scale: scale, Low: in.low, RandomScan: in.randomScan, Bracket: stats.bracket,
 	}
 	return in.choose(ctx, &system, stats.measure)
 }

@@ -70,6 +70,21 @@ func wordAt(row []byte, i int) (w uint64) {
 	return w
 }
 
+// appendWords appends a row and a word of zeros, and counts the ones.
+func appendWords(words []uint64, row []byte) (_ []uint64, ones int) {
+	for i := 0; i < len(row)+8; i += 8 {
+		words = append(words, wordAt(row, i))
+		ones += bits.OnesCount64(words[i/8])
+	}
+	return words, ones
+}
+
+// ends returns the spins at the two ends of the term's edges.
+func (t *term) ends(words []uint64) (x, y uint64) {
+	at, shift := t.word+t.reach>>6, uint(t.reach)%64
+	return words[t.word], words[at]>>shift | words[at+1]<<1<<(63-shift)
+}
+
 // sum returns the sum of the spins, or products of spins, in mask, given those
 // that are 1.
 func (o *observables) sum(ones, mask uint64) int {
@@ -84,16 +99,11 @@ func (o *observables) measure(row []byte, stats []float64) {
 		return
 	}
 	var small [66]uint64
-	words, ones := small[:0], 0
-	for i := 0; i < len(row)+8; i += 8 {
-		words = append(words, wordAt(row, i))
-		ones += bits.OnesCount64(words[i/8])
-	}
+	words, ones := appendWords(small[:0], row)
 	// The conversions keep a product from being fused with the sum.
 	exponent, products, signed := o.constant, 0, uint64(o.low)
 	for _, t := range o.edges {
-		at, shift := t.word+t.reach>>6, uint(t.reach)%64
-		x, y := words[t.word], words[at]>>shift|words[at+1]<<1<<(63-shift)
+		x, y := t.ends(words)
 		n := o.sum(x&y|signed&^(x|y), t.mask)
 		exponent, products = exponent+float64(t.weight*float64(n)), products+n
 	}
@@ -103,4 +113,29 @@ func (o *observables) measure(row []byte, stats []float64) {
 	stats[0] = 0 - exponent // not negative zero
 	stats[1] = float64(ones + o.low*(o.nodes-ones))
 	stats[2] = float64(products) / float64(max(o.pairs, 1))
+}
+
+// bracket bounds the energy and the neighbours' product term by term. The sum of
+// the spins is monotone, and needs no help.
+func (o *observables) bracket(lower, upper []byte, low, high []float64) {
+	sure, _ := appendWords(nil, lower)
+	possible, _ := appendWords(nil, upper)
+	exponent, products, signed := [2]float64{o.constant, o.constant}, [2]int{}, uint64(o.low)
+	add := func(t term, least, most int) {
+		a, b := float64(t.weight*float64(least)), float64(t.weight*float64(most))
+		exponent[0], exponent[1] = exponent[0]+min(a, b), exponent[1]+max(a, b)
+	}
+	for _, t := range o.edges {
+		xSure, ySure := t.ends(sure)
+		x, y := t.ends(possible)
+		least, most := o.sum(xSure&ySure|signed&^(x|y), t.mask), o.sum(x&y|signed&^(xSure|ySure), t.mask)
+		products[0], products[1] = products[0]+least, products[1]+most
+		add(t, least, most)
+	}
+	for _, t := range o.fields {
+		add(t, o.sum(sure[t.word], t.mask), o.sum(possible[t.word], t.mask))
+	}
+	pairs := float64(max(o.pairs, 1))
+	low[0], high[0] = 0-exponent[1], 0-exponent[0]
+	low[2], high[2] = float64(products[0])/pairs, float64(products[1])/pairs
 }

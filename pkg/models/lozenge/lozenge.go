@@ -49,7 +49,10 @@ func load(params map[string]models.Value) (models.Instance, error) {
 		l.axes = [3]int{l.axes[1], l.axes[2], l.axes[0]}
 	}
 	l.Box = heights.Box{Rows: sides[l.axes[0]], Columns: sides[l.axes[1]], Height: sides[l.axes[2]]}
-	shape := models.Shape{Width: sides[0] * sides[1], High: sides[2], Stats: []string{"volume"}}
+	shape := models.Shape{
+		Width: sides[0] * sides[1], High: sides[2], Stats: []string{"volume"},
+		Figure: &models.Figure{Kind: models.Lozenges, Rows: sides[0], Columns: sides[1]},
+	}
 	return models.Instance{Shape: shape, Methods: func(context.Context) ([]models.Method, error) {
 		return flips.Methods(l, shape, l.Rows*l.Columns, q, 1.2), nil
 	}}, nil
@@ -60,6 +63,8 @@ type lattice struct {
 	sides [3]int
 	axes  [3]int // which of the user's axes are the box's rows, columns and height
 }
+
+func (lattice) Monotone() bool { return true }
 
 func (l lattice) Extremes() (bottom, top []uint64) { return l.Level(0), l.Level(l.Height) }
 

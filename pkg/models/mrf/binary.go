@@ -2,6 +2,7 @@ package mrf
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/coalesce/coalesce/internal/spins"
@@ -31,6 +32,24 @@ func (f *field) spinMethods(ctx context.Context, shape models.Shape) ([]models.M
 	if err != nil {
 		return nil, err
 	}
-	system := spins.System{Graph: adjacency, Bias: bias, Scale: 1}
+	system := spins.System{Graph: adjacency, Bias: bias, Scale: 1, Bracket: f.bracket}
 	return system.Methods(ctx, func(row []byte, stats []float64) { stats[0] = f.logWeight(shape.Unpack(nil, row)) })
+}
+
+// bracket bounds the log weight factor by factor.
+func (f *field) bracket(lower, upper []byte, low, high []float64) {
+	low[0], high[0] = 0, 0
+	for _, g := range f.factors {
+		var sure, possible int // as bits of an index into the table
+		for place, v := range g.scope {
+			sure, possible = sure|g.strides[place]*int(lower[v/8]>>(v%8)&1), possible|g.strides[place]*int(upper[v/8]>>(v%8)&1)
+		}
+		least, most := math.Inf(1), math.Inf(-1)
+		for i, x := range g.table {
+			if i&sure == sure && i|possible == possible {
+				least, most = min(least, x), max(most, x)
+			}
+		}
+		low[0], high[0] = low[0]+least, high[0]+most
+	}
 }

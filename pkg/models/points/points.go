@@ -71,7 +71,7 @@ func process(name, summary, law string, read func(*reader) interaction, own ...m
 		if err != nil {
 			return models.Instance{}, err
 		}
-		shape := models.Shape{Real: true, Coordinates: []string{"x", "y"}, Width: 2 * s.room(), Stats: []string{"count", in.statistic()}}
+		shape := models.Shape{Real: true, Coordinates: []string{"x", "y"}, Width: 2 * s.room(), Stats: []string{"count", in.statistic()}, Figure: s.figure()}
 		return models.Instance{Shape: shape, Methods: func(context.Context) ([]models.Method, error) {
 			algorithm := sampler.ForProcedure(sampler.NameCFTP, 25, func() sampler.Procedure[pattern] { return newDominated(s, in).draw })
 			return models.Methods("births and deaths, dominated", sampler.Algorithms[pattern]{algorithm}, func(x *pattern, draws []sampler.Draw, out *models.Batch) {

@@ -33,6 +33,10 @@ type space struct {
 	low, high point   // the user's window, in the user's coordinates
 }
 
+func (s *space) figure() *models.Figure {
+	return &models.Figure{Kind: models.Points, Window: []float64{s.low.x, s.low.y, s.high.x, s.high.y}}
+}
+
 func parseSpace(r *reader, reach float64, boost func(*space) float64) (*space, error) {
 	window, intensity := r.params["window"], r.size("intensity")
 	corners, err := window.Numbers(4)

@@ -29,7 +29,7 @@ func loadSpheres(params map[string]models.Value) (models.Instance, error) {
 		return models.Instance{}, err
 	}
 	rule := spheres{space: s, indexes: &sync.Pool{New: func() any { return newIndex(s) }}}
-	shape := models.Shape{Real: true, Coordinates: []string{"x", "y", "kind"}, Width: 6 * s.room(), Stats: []string{"count", "count_0"}}
+	shape := models.Shape{Real: true, Coordinates: []string{"x", "y", "kind"}, Width: 6 * s.room(), Stats: []string{"count", "count_0"}, Figure: s.figure()}
 	return models.Instance{Shape: shape, Methods: func(context.Context) ([]models.Method, error) {
 		return models.Methods("two-component Gibbs sampler", sampler.ForRule(rule), func(x *mixture, draws []sampler.Draw, out *models.Batch) {
 			var coordinates []float64

@@ -49,7 +49,7 @@ func loadPotts(params map[string]models.Value) (models.Instance, error) {
 	if err != nil {
 		return models.Instance{}, err
 	}
-	shape := models.Shape{Width: g.Nodes, High: q - 1, Names: g.Names, Stats: []string{"energy", "majority"}}
+	shape := models.Shape{Width: g.Nodes, High: q - 1, Names: g.Names, Stats: []string{"energy", "majority"}, Figure: g.Figure(models.Cells)}
 	colour := func(_ *bonds.State, clusters []int32, paint *sampler.Rand, row []byte, stats []float64) {
 		colours, counts := make([]int, len(clusters)), make([]int, q)
 		for v, first := range clusters {

@@ -60,7 +60,9 @@ func load(params map[string]models.Value) (models.Instance, error) {
 		return models.Instance{}, err
 	}
 	in := &instance{directed: g.Directed}
-	result := models.Instance{Shape: models.Shape{Width: g.Nodes, Low: isRoot, High: g.Nodes - 1, Names: g.Names, Stats: []string{"leaves"}}}
+	result := models.Instance{Marginals: marginals(g), Shape: models.Shape{
+		Width: g.Nodes, Low: isRoot, High: g.Nodes - 1, Names: g.Names, Stats: []string{"leaves"}, Figure: g.Figure(models.Maze),
+	}}
 	if g.Grid == nil { // A grid is connected, and may be large.
 		if err := in.check(g, given, largest); err != nil {
 			return models.Instance{}, err

@@ -1,0 +1,62 @@
+package models
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strconv"
+
+	"github.com/coalesce/coalesce/pkg/estimate"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+// planBudget shares a request's budget out among streams. Any choice is unbiased.
+// This one gives enough streams for an interval and for the workers, and enough
+// blocks in each that little is lost with the last.
+func (t *Task) planBudget(plan *Plan, m Method, tuning sampler.Tuning) {
+	const usual, perStream, jobNanos = 32, 16, 200e6
+	r := t.request
+	samples := float64(r.Budget) / max(float64(tuning.Transitions*float64(max(m.layout.Updates, 1))), 1)
+	size := samples / float64(cmp.Or(r.Streams, 2)) // A block with idle lanes takes as long as a full one.
+	if m.lanes() == 1 && !tuning.Streak {
+		size = samples / float64(perStream*cmp.Or(r.Streams, usual))
+	}
+	plan.BlockSize = uint64(max(min(size, float64(plan.BlockSize)), 1))
+	blocks := samples / float64(plan.BlockSize)
+	streams := max(min(blocks, usual/4), min(blocks/(perStream/2), usual), min(samples*plan.SampleNanos/jobNanos, blocks/perStream), 2)
+	plan.Streams = cmp.Or(r.Streams, uint64(min(streams, MaxSamples)))
+	plan.StreamSteps = r.Budget / plan.Streams
+	plan.StreamNanos = max(samples/float64(plan.Streams), float64(plan.BlockSize)) * plan.SampleNanos
+	if m.scheduled {
+		plan.LeastSteps = plan.FirstBlock * max(m.layout.Updates, 1)
+	}
+}
+
+// stream summarises the samples that one stream's budget keeps. The draws of the
+// rule are whole blocks: those are independent, steps and all, under every algorithm.
+func (t *Task) stream(ctx context.Context, plan Plan, sample blockSampler, number uint64, watch func(steps, limit uint64)) (kept estimate.Summary, err error) {
+	budget, purpose := estimate.Budget{Steps: plan.StreamSteps}, "stream "+strconv.FormatUint(number, 10)
+	for block := uint64(0); budget.Allowance()/plan.BlockSize >= max(plan.LeastSteps, 1); block++ {
+		out, limit := t.newBatch(0, int(plan.BlockSize)), min(plan.MaxSteps, budget.Allowance())
+		err := sample(ctx, sampler.NewStream(*t.request.Seed, purpose, block), newLimit(limit, plan.MaxSteps, watch), out)
+		if _, over := errors.AsType[*sampler.LimitError](err); over && limit == budget.Allowance() {
+			break
+		}
+		if err != nil {
+			return kept, err
+		}
+		var steps uint64
+		for _, s := range out.Steps {
+			steps += max(s, 1) // Otherwise a stream might never end.
+		}
+		if !budget.Keep(steps) {
+			break
+		}
+		summary, err := t.Summarise(out)
+		if err != nil {
+			return kept, err
+		}
+		kept = kept.Merge(summary)
+	}
+	return kept.AsOne(), nil
+}

@@ -1,0 +1,25 @@
+package models
+
+// A Figure says how a state is drawn.
+type Figure struct {
+	Kind FigureKind `json:"kind"`
+	// Rows and Columns are the sides of the lattice, if there is one.
+	Rows     int  `json:"rows,omitempty"`
+	Columns  int  `json:"columns,omitempty"`
+	Periodic bool `json:"periodic,omitempty"`
+	// Window is a point pattern's x0, y0, x1, y1.
+	Window []float64 `json:"window,omitempty"`
+}
+
+// A FigureKind says what the entries of a state are, in row-major order.
+type FigureKind string
+
+// The kinds of figure.
+const (
+	Cells    FigureKind = "cells"    // the colour of each node; any past the lattice are not drawn
+	Bonds    FigureKind = "bonds"    // whether each edge of a grid is open; if real, the level at which it opens
+	Maze     FigureKind = "maze"     // the parent of each node
+	Lozenges FigureKind = "lozenges" // the height of each stack of cubes, up to the shape's High
+	Dominoes FigureKind = "dominoes" // where each cell's partner is: 1 above, 2 right, 3 below, 4 left, 0 none
+	Points   FigureKind = "points"   // each point's x and y, and perhaps its kind
+)

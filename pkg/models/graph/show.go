@@ -1,0 +1,38 @@
+package graph
+
+import (
+	"iter"
+	"strconv"
+
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// Figure returns a figure on the graph, or nil if it is not a lattice that can be
+// drawn. Of one with more than two axes, cells show the first layer.
+func (g *Graph) Figure(kind models.FigureKind) *models.Figure {
+	axes := len(g.Grid)
+	switch {
+	case axes == 0 || axes != 2 && kind != models.Cells:
+		return nil
+	case axes == 1:
+		return &models.Figure{Kind: kind, Rows: 1, Columns: g.Grid[0], Periodic: g.Periodic}
+	}
+	return &models.Figure{Kind: kind, Rows: g.Grid[axes-2], Columns: g.Grid[axes-1], Periodic: g.Periodic}
+}
+
+// Events yields, for each of some edges, the event that it is open or chosen.
+func (g *Graph) Events(edges iter.Seq[Edge]) iter.Seq[models.Event] {
+	name := func(v int32) string {
+		if g.Names == nil {
+			return strconv.Itoa(int(v))
+		}
+		return g.Names[v]
+	}
+	return func(yield func(models.Event) bool) {
+		for e := range edges {
+			if !yield(models.Event{Site: name(e.U), To: name(e.V), Value: "1"}) {
+				return
+			}
+		}
+	}
+}

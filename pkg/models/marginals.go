@@ -1,0 +1,129 @@
+package models
+
+import (
+	"fmt"
+	"iter"
+	"strconv"
+	"sync"
+)
+
+// MaxEvents is the most marginals that a request may have.
+const MaxEvents = 1 << 20
+
+// An Event is what a marginal is the probability of: that a site has a value.
+type Event struct {
+	// Site is a node's name or position. If To is not empty, the site is the edge between the two.
+	Site  string `json:"site"`
+	To    string `json:"to,omitempty"`
+	Value string `json:"value"`
+}
+
+// Marginals says which events an instance's marginals are of. The zero value stands
+// for each entry of the state having each of its values, or the higher if it has two.
+type Marginals struct {
+	// Events, if not nil, lists other events, or gives those other names.
+	Events iter.Seq[Event]
+	// Count, if not nil, adds one to the count of each event that occurs in a state.
+	// It may be called from several goroutines at once.
+	Count func(state []int, counts []float64)
+}
+
+// Events lists the events of the marginals in the task's summaries, in their order.
+// It is empty unless the request asks for them.
+func (t *Task) Events() iter.Seq[Event] {
+	if !t.request.Marginals {
+		return func(func(Event) bool) {}
+	}
+	if events := t.instance.Marginals.Events; events != nil {
+		return events
+	}
+	s := t.Shape()
+	return func(yield func(Event) bool) {
+		for i := range s.Width {
+			e := Event{Site: strconv.Itoa(i)}
+			if s.Scalar {
+				e.Site = "state"
+			} else if s.Names != nil {
+				e.Site = s.Names[i]
+			}
+			for code := range s.values() {
+				if e.Value = strconv.Itoa(s.Low + code*s.stride()); s.Labels != nil {
+					e.Value = s.Labels[code]
+				}
+				if (code > 0 || !s.twoValued()) && !yield(e) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (s Shape) values() int     { return (s.High-s.Low)/s.stride() + 1 }
+func (s Shape) twoValued() bool { return s.values() == 2 && !s.Scalar }
+
+// checkMarginals counts the events.
+func (t *Task) checkMarginals() error {
+	problem := &InputError{Place: "marginals", Hint: "leave them out; the statistics still have means and histograms"}
+	if t.Shape().Real {
+		problem.Cause = "a state of real numbers has no values to count"
+		return problem
+	}
+	if t.request.Cutoff > 0 && !t.Shape().twoValued() {
+		problem.Cause = "a run that is cut short bounds them only where each site has two values"
+		return problem
+	}
+	for range t.Events() {
+		if t.events++; t.events > MaxEvents {
+			problem.Cause = fmt.Sprintf("there are more than the limit of %d", MaxEvents)
+			return problem
+		}
+	}
+	return nil
+}
+
+func (t *Task) countEvents(batch *Batch) []float64 {
+	s, counts, count := t.Shape(), make([]float64, t.events), t.instance.Marginals.Count
+	if count == nil && s.twoValued() {
+		countBits(batch, counts)
+		return counts
+	}
+	if values, stride := s.values(), s.stride(); count == nil {
+		count = func(state []int, counts []float64) {
+			for site, value := range state {
+				counts[site*values+(value-s.Low)/stride]++
+			}
+		}
+	}
+	var state []int
+	for i := range batch.Len() {
+		state = s.Unpack(state[:0], batch.Row(i))
+		count(state, counts)
+	}
+	return counts
+}
+
+// spread has, for each byte, its bits as eight bytes.
+var spread = sync.OnceValue(func() (table *[256]uint64) {
+	table = new([256]uint64)
+	for b := 1; b < len(table); b++ {
+		table[b] = table[b>>1]<<8 | uint64(b&1)
+	}
+	return table
+})
+
+// countBits adds up eight sites at once, in counters of a byte each.
+func countBits(batch *Batch, counts []float64) {
+	const room = 255
+	sums, table := make([]uint64, batch.rowSize), spread()
+	for from := 0; from < batch.Len(); from += room {
+		clear(sums)
+		for i := from; i < min(from+room, batch.Len()); i++ {
+			for j, b := range batch.Row(i) {
+				sums[j] += table[b]
+			}
+		}
+		for site := range counts {
+			counts[site] += float64(uint8(sums[site/8] >> (site % 8 * 8)))
+		}
+	}
+}
