@@ -72,10 +72,11 @@ func ceiling(workers, requests int) row {
 }
 
 // An idler does all that a worker does with NATS and Redis, but no sampling. Its
-// plan makes each sample a job.
+// plan makes each sample a job, and each job has the summary of a real block.
 type idler struct {
 	plan    models.Plan
 	outline *ledger.Outline
+	summary estimate.Summary
 	done    atomic.Int64
 }
 
@@ -84,11 +85,14 @@ func newIdler(request models.Request) *idler {
 	check(err)
 	outline, _, err := ledger.Describe(task)
 	check(err)
-	return &idler{plan: models.Plan{Version: ising.Model().Version, BlockSize: 1, SampleNanos: 1e9}, outline: outline}
+	plan, err := task.Pilot(context.Background(), nil)
+	check(err)
+	summary, err := task.Estimate(context.Background(), plan, 0, int(plan.BlockSize), nil)
+	check(err)
+	return &idler{plan: models.Plan{Version: ising.Model().Version, BlockSize: 1, SampleNanos: 1e9}, outline: outline, summary: summary}
 }
 
 func (w *idler) serve(ctx context.Context, q *queue.Queue, s store.Store, topic queue.Topic) {
-	one := estimate.Moments{Count: 1}
 	for consumer := q.Consumer(topic); ctx.Err() == nil; {
 		delivery, err := consumer.Next(ctx)
 		if err != nil {
@@ -103,7 +107,7 @@ func (w *idler) serve(ctx context.Context, q *queue.Queue, s store.Store, topic 
 		if lease.Job.Status = ledger.Done; delivery.Number == ledger.Pilot {
 			lease.Job.Plan, lease.Job.Outline = &w.plan, w.outline
 		} else {
-			lease.Job.Summary = &ledger.Summary{Steps: one, Moments: []estimate.Moments{one, one}}
+			lease.Job.Summary = &w.summary
 			blobs[ledger.SamplesBlob(delivery.Number)] = make([]byte, 64)
 		}
 		if lease.Save(ctx, blobs) == nil && len(blobs) > 0 {

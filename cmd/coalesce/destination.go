@@ -1,16 +1,18 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"net/http"
 	"os"
 	"path/filepath"
 	"syscall"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -23,19 +25,21 @@ import (
 // A destination is where a request's samples and its report go.
 type destination struct {
 	path, formatName string
+	provenance       string
 	quiet, warned    bool
 	format           output.Format
 	header           client.Header // of what was written
 
-	resume   bool
-	progress *checkpoint // nil if none is kept
-	snapshot func() (json.RawMessage, error)
+	resume, stopped bool
+	progress        *checkpoint // nil if none is kept
+	snapshot        func() (json.RawMessage, error)
 }
 
 func newDestination(flags *pflag.FlagSet) *destination {
 	d := new(destination)
-	flags.StringVarP(&d.path, "output", "o", "", "the `FILE` to write: .jsonl, .csv or .npy, or - for standard output (default: only the summary)")
+	flags.StringVarP(&d.path, "output", "o", "", "the `FILE` to write: .jsonl, .csv, .npy, .parquet, .png or .svg, or - for standard output (default: only the summary)")
 	flags.StringVar(&d.formatName, "format", "", "the `FORMAT`, if the file's ending does not say it")
+	flags.StringVar(&d.provenance, "provenance", "", "the `FILE` for the request, seed and checksum (default: inside or beside the output)")
 	flags.BoolVarP(&d.quiet, "quiet", "q", false, "show neither progress nor the summary")
 	flags.BoolVar(&d.resume, "resume", false, "go on with the output that the same command left unfinished")
 	return d
@@ -46,8 +50,8 @@ func (d *destination) check() (err error) {
 	switch {
 	case d.resume && (d.path == "" || d.path == "-"):
 		return &models.InputError{Place: "--resume", Cause: "there is no file to go on with", Hint: "give the same -o FILE as before"}
-	case d.path == "" && d.formatName != "":
-		return &models.InputError{Place: "--format", Cause: "there is no output", Hint: "add -o FILE, or -o - for standard output"}
+	case d.path == "" && d.formatName+d.provenance != "":
+		return &models.InputError{Place: "--format or --provenance", Cause: "there is no output", Hint: "add -o FILE, or -o - for standard output"}
 	case d.path == "":
 		return nil
 	case d.formatName != "":
@@ -55,14 +59,27 @@ func (d *destination) check() (err error) {
 	default:
 		d.format, err = output.ByEnding("-o", d.path)
 	}
-	if err != nil || d.path == "-" {
+	switch {
+	case err != nil:
 		return err
+	case d.resume && !d.format.Streams():
+		return &models.InputError{Place: "--resume", Cause: "an unfinished ." + d.format.Name + " file cannot be gone on with", Hint: "write .npy, .csv or .jsonl; or use `coalesce submit`, whose samples are kept"}
+	case d.provenance == d.path:
+		return &models.InputError{Place: "--provenance", Cause: "it is where the samples go", Hint: "name another file"}
 	}
-	if info, err := os.Stat(d.path); err == nil && info.IsDir() {
-		return &models.InputError{Place: "-o", Cause: models.Quote(d.path) + " is a directory", Hint: "name a file"}
+	return cmp.Or(checkPath("-o", d.path), checkPath("--provenance", cmp.Or(d.provenance, "-")))
+}
+
+// checkPath finds why a file could not be made.
+func checkPath(flag, path string) error {
+	if path == "-" {
+		return nil
 	}
-	if info, err := os.Stat(filepath.Dir(d.path)); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
-		return &models.InputError{Place: "-o", Cause: "there is no directory " + models.Quote(filepath.Dir(d.path)), Hint: "create it first"}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return &models.InputError{Place: flag, Cause: models.Quote(path) + " is a directory", Hint: "name a file"}
+	}
+	if info, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
+		return &models.InputError{Place: flag, Cause: "there is no directory " + models.Quote(filepath.Dir(path)), Hint: "create it first"}
 	}
 	return nil
 }
@@ -72,42 +89,60 @@ func (d *destination) check() (err error) {
 func (d *destination) follow(ctx context.Context, s service, status client.Status, selection client.Selection) error {
 	warn(status.Notes...)
 	d.warned = len(status.Notes) > 0
-	stop := showProgress(ctx, s, status, d.quiet)
-	defer stop()
-	if d.path != "" {
-		return explain(d.write(ctx, s, status, selection))
-	}
-	for pause := time.Millisecond; !status.State.Ended() && !selection.Partial; pause = min(pause+pause/8, 100*time.Millisecond) {
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(pause):
-		}
-		var err error
-		if status, err = s.Status(ctx, status.ID); err != nil {
-			return err
-		}
-	}
-	if selection.Partial {
+	if d.path == "" && selection.Partial {
 		return nil
 	}
-	return status.Err()
+	if d.path == "" {
+		return await(ctx, s, status, d.quiet)
+	}
+	defer showProgress(ctx, s, status, d.quiet)()
+	return explain(d.write(status, selection, output.OriginOf(ctx, s, status.ID), func(selection client.Selection, sink client.Sink) error {
+		err := s.Samples(ctx, status.ID, selection, sink)
+		// Only a run that was stopped from outside is worth going on with.
+		refusal, refused := errors.AsType[*client.Error](err)
+		d.stopped = ctx.Err() != nil || refused && refusal.Status == http.StatusServiceUnavailable
+		return err
+	}))
 }
 
-func (d *destination) write(ctx context.Context, s service, status client.Status, selection client.Selection) error {
-	sink, err := d.open(status, &selection)
+// write writes what send gives, and its provenance.
+func (d *destination) write(status client.Status, selection client.Selection, origin output.Origin, send func(client.Selection, client.Sink) error) error {
+	from := selection.From
+	sink, err := d.open(status, &selection, origin)
 	if err != nil {
 		return err
 	}
-	file := sink.file
-	if err := s.Samples(ctx, status.ID, selection, sink); err != nil {
-		// Only a run that was stopped from outside is worth going on with.
-		refusal, refused := errors.AsType[*client.Error](err)
-		sink.stop(ctx.Err() != nil || refused && refusal.Status == http.StatusServiceUnavailable)
+	if err := send(selection, sink); err != nil {
+		sink.stop(d.stopped)
 		return err
 	}
 	defer sink.stop(false)
-	// A partial file is never without its mark, nor is a mark left on a whole one.
+	if err := d.commit(sink.file, status); err != nil {
+		return err
+	}
+	path := d.provenance
+	if path == "" && sink.file.Regular() && !d.format.Inside {
+		path = d.path + output.ProvenanceEnding
+	}
+	if path == "" {
+		return nil
+	}
+	provenance, err := sink.Provenance()
+	if provenance.From, provenance.Count = from, provenance.Count+selection.From-from; err == nil { // It may have been resumed.
+		provenance.FileSHA256, err = sink.file.Checksum()
+	}
+	if err == nil {
+		err = output.WriteFile(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(provenance) })
+	}
+	if err != nil {
+		return fmt.Errorf("the samples are written whole, but not their provenance: %w", err)
+	}
+	return nil
+}
+
+// commit gives a file its name. A partial one is never without its mark, nor is a
+// mark left on a whole one.
+func (d *destination) commit(file *output.File, status client.Status) error {
 	mark := d.path + ".partial"
 	if d.header.Partial {
 		warning := fmt.Sprintf("PARTIAL: only the first %d of the %d samples of request %s; what is finished of a run may be biased toward fast samples\n",
@@ -121,7 +156,7 @@ func (d *destination) write(ctx context.Context, s service, status client.Status
 	if err := file.Commit(); err != nil {
 		return err
 	}
-	if text, _ := os.ReadFile(mark); !d.header.Partial && file.Regular() && len(text) > 8 && string(text[:8]) == "PARTIAL:" {
+	if text, _ := os.ReadFile(mark); !d.header.Partial && file.Regular() && bytes.HasPrefix(text, []byte("PARTIAL:")) {
 		return os.Remove(mark)
 	}
 	return nil

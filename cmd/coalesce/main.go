@@ -24,8 +24,11 @@ func main() {
 
 Every flag can be set by a variable: COALESCE_MAX_STEPS for --max-steps.
 COALESCE_SIMD=off|avx2|avx512 caps the kernels used, and changes no sample.`,
-		Example: "  coalesce sample ising --grid 64x64 --periodic --beta 0.3 -n 10000 -o spins.npy",
-		Args:    cobra.ArbitraryArgs,
+		Example: `  coalesce sample ising --grid 64x64 --periodic --beta 0.3 -n 10000 -o spins.npy
+  coalesce estimate ising --grid 32x32 --beta 0.3 --precision energy=0.1%
+  coalesce plot lozenge --box 30x30x30 -o hexagon.png
+  coalesce models ising`,
+		Args: cobra.ArbitraryArgs,
 		RunE: func(root *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return root.Help()
@@ -40,16 +43,19 @@ COALESCE_SIMD=off|avx2|avx512 caps the kernels used, and changes no sample.`,
 	}
 	root.AddCommand(
 		sampleCommand(requestable), submitCommand(requestable), statusCommand(), fetchCommand(),
+		estimateCommand(requestable), assayCommand(requestable), plotCommand(requestable), verifyCommand(registry),
 		extendCommand(), cancelCommand(), deleteCommand(), listCommand(), modelsCommand(registry), versionCommand(registry),
 	)
+	guide(root, requestable, os.Args[1:])
 	os.Exit(cli.Run(root))
 }
 
 func versionCommand(registry models.Registry) *cobra.Command {
 	return &cobra.Command{
-		Use:   "version",
-		Short: "Show the version, the kernels in use and each sampler's version",
-		Args:  cli.Args(0, 0, ""),
+		Use:     "version",
+		Short:   "Show the version, the kernels in use and each sampler's version",
+		Example: "  coalesce version",
+		Args:    cli.Args(0, 0, ""),
 		Run: func(*cobra.Command, []string) {
 			fmt.Printf("coalesce %s, %s, %s/%s\nkernels: %s\n", cli.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, simd.Active)
 			for _, model := range registry {

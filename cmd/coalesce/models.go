@@ -13,16 +13,16 @@ import (
 
 func modelsCommand(registry models.Registry) *cobra.Command {
 	command := &cobra.Command{Use: "models [MODEL]", Short: "List the models, or describe one", Args: cli.Args(0, 1, "")}
+	command.Example = "  coalesce models\n  coalesce models ising"
 	server := newServer(command.Flags(), "", "the `URL` of a coordinator to ask (default: this program's models)")
 	asJSON := command.Flags().Bool("json", false, "print the descriptions as JSON")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if server.url != "" {
-			c, err := server.connect()
-			if err != nil {
+			err := server.with(func(c *client.Client) (err error) {
+				registry, err = c.Models(command.Context())
 				return err
-			}
-			defer c.Close()
-			if registry, err = c.Models(command.Context()); err != nil {
+			})
+			if err != nil {
 				return err
 			}
 		}
@@ -35,7 +35,7 @@ func modelsCommand(registry models.Registry) *cobra.Command {
 		}
 		switch {
 		case *asJSON:
-			return printJSON(client.ModelList{Models: registry})
+			return writeJSON(os.Stdout, client.ModelList{Models: registry})
 		case len(args) > 0:
 			return describeModel(registry[0]).print(os.Stdout)
 		}

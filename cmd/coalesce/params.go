@@ -59,7 +59,7 @@ func usage(p models.Param) string {
 // defineParams adds the models' flags. It comes last, so that a model from a
 // cluster cannot take the name of one of the command's own.
 func (r *requestFlags) defineParams(command *cobra.Command) {
-	command.Long = command.Short + ".\n\nEach of the model's params is a flag too: `coalesce models MODEL` lists them."
+	command.Long = command.Short + ".\n\nEach of the model's params is a flag too: name the model before --help to see them."
 	r.flags.VisitAll(func(flag *pflag.Flag) { r.reserved = append(r.reserved, flag.Name) })
 	r.flags.String("grid", "", "a lattice as the graph, with `SIDES` such as 64x64 or 8x8x8")
 	r.flags.Bool("periodic", false, "wrap the lattice or the window round")
@@ -80,7 +80,7 @@ func (r *requestFlags) defineParams(command *cobra.Command) {
 			} else {
 				r.flags.String(name, "", usage(p))
 			}
-			r.flags.Lookup(name).Hidden = true // `coalesce models MODEL` shows them.
+			r.flags.Lookup(name).Hidden = true // until the model is named
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/coalesce/coalesce/internal/assay"
 	"github.com/coalesce/coalesce/pkg/client"
 )
 
@@ -58,6 +59,21 @@ func showProgress(ctx context.Context, s service, status client.Status, quiet bo
 	}
 }
 
+// await shows a request's progress until it ends.
+func await(ctx context.Context, s service, status client.Status, quiet bool) error {
+	defer showProgress(ctx, s, status, quiet)()
+	_, err := assay.Await(ctx, s, status)
+	return err
+}
+
+func completed(status client.Status) string {
+	text := count(status.Completed) + " of " + count(status.N)
+	if status.Plan != nil && status.Plan.Streams > 0 {
+		return text + " streams"
+	}
+	return text
+}
+
 // The bar's errors are failures to write to standard error, of which nobody can be told.
 func (d *display) clear() {
 	if d.bar != nil {
@@ -77,13 +93,14 @@ func (d *display) show(status client.Status) {
 		d.nextWarning = 2*elapsed + 5*time.Second
 	}
 
-	line := fmt.Sprintf("%s of %s", count(status.Completed), count(status.N))
+	line := completed(status)
 	if status.Completed > d.before {
 		rate := float64(status.Completed-d.before) / elapsed.Seconds()
 		left := time.Duration(min(float64(status.N-status.Completed)/rate, 1e9)+0.5) * time.Second
 		line += fmt.Sprintf(", %s/s, %v left", perSecond(rate), left)
 	}
 	if d.bar != nil {
+		d.bar.ChangeMax64(int64(status.N)) // A budget's streams are not known at first.
 		d.bar.Describe(line)
 		_ = d.bar.Set64(int64(min(status.Completed, status.N-1))) // A full bar could not be cleared.
 	} else if !d.quiet && elapsed >= d.nextLine {

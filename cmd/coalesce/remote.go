@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -20,25 +19,14 @@ import (
 func remote(command *cobra.Command, run func(ctx context.Context, c *client.Client, args []string) error) *cobra.Command {
 	server := newServer(command.Flags(), defaultServer, "the coordinator's `URL`")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		c, err := server.connect()
-		if err != nil {
-			return err
-		}
-		defer c.Close()
-		return run(command.Context(), c, args)
+		return server.with(func(c *client.Client) error { return run(command.Context(), c, args) })
 	}
 	return command
 }
 
 // onRequest returns a command that takes a request's id.
 func onRequest(name, short string) *cobra.Command {
-	return &cobra.Command{Use: name + " ID", Short: short, Args: cli.Args(1, 1, "the request's id")}
-}
-
-func printJSON[T any](v T) error {
-	encoder := json.NewEncoder(os.Stdout)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(v)
+	return &cobra.Command{Use: name + " ID", Short: short, Example: "  coalesce " + name + " $id", Args: cli.Args(1, 1, "the request's id")}
 }
 
 func submitCommand(registry models.Registry) *cobra.Command {
@@ -51,13 +39,18 @@ func submitCommand(registry models.Registry) *cobra.Command {
 	requested := newRequestFlags(command.Flags(), registry)
 	statsOnly := command.Flags().Bool("stats-only", false, "keep the estimates and no samples")
 	drain := command.Flags().Bool("drain", false, "sample only a little ahead of the reader, and free what it has read")
+	marginals := command.Flags().Bool("marginals", false, "estimate the marginal of each node or edge too")
 	defer requested.defineParams(command)
 	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
-		request, err := requested.build(args, true)
+		request, err := requested.build(args, true, 0)
 		if err != nil {
 			return err
 		}
 		request.StatsOnly, request.Drain = request.StatsOnly || *statsOnly, request.Drain || *drain
+		request.Marginals = request.Marginals || *marginals
+		if request, err = requested.settle(ctx, c, request, defaultLevel, false); err != nil {
+			return requested.locate(err)
+		}
 		status, err := c.Submit(ctx, request)
 		if err != nil {
 			return requested.locate(err)
@@ -78,11 +71,11 @@ func statusCommand() *cobra.Command {
 			return err
 		}
 		if *asJSON {
-			return printJSON(status)
+			return writeJSON(os.Stdout, status)
 		}
 		t := table{
 			{"id", status.ID}, {"state", string(status.State)}, {"model", status.Model},
-			{"completed", count(status.Completed) + " of " + count(status.N)}, {"reissued", count(status.Reissued)},
+			{"completed", completed(status)}, {"reissued", count(status.Reissued)},
 			{"seed", strconv.FormatUint(status.Seed, 10)}, {"created", status.Created.Local().Format(time.DateTime)},
 		}
 		if status.Plan != nil {
@@ -110,13 +103,17 @@ func fetchCommand() *cobra.Command {
 	out := newDestination(command.Flags())
 	var selection client.Selection
 	command.Flags().Uint64Var(&selection.From, "from", 0, "the `INDEX` of the first sample to write")
+	command.Flags().Uint64Var(&selection.Count, "count", 0, "write at most `K` samples (default: all, or one in a picture)")
 	command.Flags().BoolVar(&selection.Partial, "partial", false, "take the unbroken prefix that is finished now, and mark it as partial")
 	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
 		if err := out.check(); err != nil {
 			return err
 		}
+		if out.format.Draw != nil {
+			selection.Count = max(selection.Count, 1)
+		}
 		status, err := c.Status(ctx, args[0])
-		if err == nil && !selection.Partial {
+		if err == nil && !selection.Partial && selection.Count == 0 {
 			err = out.keepProgress(fmt.Sprint(status.ID, status.N, selection.From), nil)
 		}
 		if err == nil {
@@ -128,7 +125,7 @@ func fetchCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return out.summarise(ctx, c, status.ID, 0)
+		return out.summarise(ctx, c, status.ID, design{}, 0)
 	})
 }
 
@@ -166,7 +163,7 @@ func deleteCommand() *cobra.Command {
 }
 
 func listCommand() *cobra.Command {
-	command := &cobra.Command{Use: "list", Short: "List a coordinator's requests, the newest first", Args: cli.Args(0, 0, "")}
+	command := &cobra.Command{Use: "list", Short: "List a coordinator's requests, the newest first", Example: "  coalesce list", Args: cli.Args(0, 0, "")}
 	asJSON := command.Flags().Bool("json", false, "print the list as JSON")
 	return remote(command, func(ctx context.Context, c *client.Client, _ []string) error {
 		list, err := c.List(ctx)
@@ -174,7 +171,7 @@ func listCommand() *cobra.Command {
 			return err
 		}
 		if *asJSON {
-			return printJSON(client.RequestList{Requests: list})
+			return writeJSON(os.Stdout, client.RequestList{Requests: list})
 		}
 		t := table{{"ID", "STATE", "MODEL", "COMPLETED", "N", "CREATED"}}
 		for _, s := range list {

@@ -3,6 +3,8 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -22,6 +24,7 @@ type requestFlags struct {
 	reserved []string // the flags that are not params
 	// origins maps a place in the request to the flag or file that it came from.
 	origins map[string]string
+	design
 }
 
 // A setting is a field of the request with a flag of its own.
@@ -43,6 +46,9 @@ var settings = []setting{
 	{"thin", "", "the transitions `K` between the samples of a tour (default 1)", true},
 	{"priority", "", "the `PRIORITY` on a cluster, from -9 to 9; higher goes first", true},
 	{"max_steps", "", "fail if a sample needs more than `STEPS` (default: at least 2^20 transitions)", true},
+	{"budget", "", "in place of -n: estimate from as many samples as fit in a `BUDGET` of steps, or a time such as 30s", true},
+	{"streams", "", "the number `K` of independent streams that share the budget (default: chosen by a pilot)", true},
+	{"cutoff", "", "cut each run of CFTP short at `STEPS`, and bound the means by the upper and lower chains", true},
 }
 
 func newRequestFlags(flags *pflag.FlagSet, registry models.Registry) *requestFlags {
@@ -52,6 +58,7 @@ func newRequestFlags(flags *pflag.FlagSet, registry models.Registry) *requestFla
 	for _, s := range settings {
 		flags.StringP(s.flag(), s.short, "", s.usage)
 	}
+	flags.String("precision", "", "in place of -n: sample until intervals reach no further than `WIDTH` from their means, as in energy=0.5 or energy=1%")
 	return r
 }
 
@@ -62,8 +69,9 @@ func (r *requestFlags) value(name string) (string, bool) {
 }
 
 // build returns the request, checked as far as can be without its model. A
-// remote request may be for a model that only the cluster knows.
-func (r *requestFlags) build(args []string, remote bool) (models.Request, error) {
+// remote request may be for a model that only the cluster knows. If nothing says how
+// many samples, there are n, unless that is 0.
+func (r *requestFlags) build(args []string, remote bool, n uint64) (models.Request, error) {
 	fields, err := r.readFile()
 	if err != nil {
 		return models.Request{}, err
@@ -96,12 +104,31 @@ func (r *requestFlags) build(args []string, remote bool) (models.Request, error)
 			fields[s.field] = text(value)
 		}
 	}
+	if err := r.readDesign(fields); err != nil {
+		return models.Request{}, err
+	}
+	if r.flags.Changed("budget") && !r.flags.Changed("n") {
+		delete(fields, "n") // The flag overrides the file.
+	} else if n > 0 && fields["n"] == nil && fields["budget"] == nil {
+		fields["n"] = fmt.Append(nil, n)
+	}
 	data, err := json.Marshal(fields)
 	if err != nil {
 		return models.Request{}, err
 	}
 	request, err := models.ParseRequest(data)
 	return request, r.locate(err)
+}
+
+// refuseNew refuses the flags that make a request, for a command that was given one.
+func (r *requestFlags) refuseNew() (err error) {
+	r.flags.Visit(func(flag *pflag.Flag) {
+		isSetting := slices.ContainsFunc(settings, func(s setting) bool { return s.flag() == flag.Name })
+		if isSetting || r.setsParam(flag.Name) || flag.Name == "request" || flag.Name == "precision" {
+			err = &models.InputError{Place: strings.Replace("--"+flag.Name, "--n", "-n", 1), Cause: "the samples have been asked for already", Hint: "leave it out, or name a model"}
+		}
+	})
+	return err
 }
 
 func (r *requestFlags) readFile() (object, error) {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -49,10 +50,18 @@ func (d *destination) cannotResume(err error) error {
 	}
 }
 
+// resumeHint says how to go on after an interrupt, if there is anything to go on with.
+func (d *destination) resumeHint() string {
+	if d.progress == nil || d.progress.Index == 0 {
+		return ""
+	}
+	return "the same command with --resume goes on from sample " + count(d.progress.Index)
+}
+
 // keepProgress has checkpoints made for what identity names. With --resume it
 // loads the last one; without, it clears away what that left.
 func (d *destination) keepProgress(identity string, snapshot func() (json.RawMessage, error)) error {
-	if d.path == "" || d.path == "-" {
+	if d.path == "" || d.path == "-" || !d.format.Streams() {
 		return nil
 	}
 	fresh := checkpoint{Format: checkpointFormat, Identity: fmt.Sprintf("%x", sha256.Sum256([]byte(d.format.Name+identity)))}
@@ -84,13 +93,13 @@ func (d *destination) keepProgress(identity string, snapshot func() (json.RawMes
 // A fileSink writes samples to the destination, with checkpoints if it keeps them.
 type fileSink struct {
 	*destination
-	client.Sink
+	*output.Recording
 	file  *output.File
 	saved time.Time
 }
 
 // open starts or reopens the file, and moves selection past what it holds.
-func (d *destination) open(status client.Status, selection *client.Selection) (s *fileSink, err error) {
+func (d *destination) open(status client.Status, selection *client.Selection, origin output.Origin) (s *fileSink, err error) {
 	s = &fileSink{destination: d}
 	if p := d.progress; p != nil && p.Index > 0 {
 		s.file, err = output.Reopen(d.path, p.File, p.Bytes)
@@ -104,7 +113,7 @@ func (d *destination) open(status client.Status, selection *client.Selection) (s
 	if err != nil {
 		return nil, err
 	}
-	if s.Sink = d.format.New(s.file); !s.file.Regular() {
+	if s.Recording = d.format.Record(s.file, origin); !s.file.Regular() {
 		d.progress = nil
 	}
 	if p := d.progress; p != nil && p.Index == 0 {
@@ -119,13 +128,13 @@ func (d *destination) open(status client.Status, selection *client.Selection) (s
 
 func (s *fileSink) Begin(header client.Header) error {
 	if s.header = header; s.progress == nil || s.progress.Index == 0 {
-		return s.Sink.Begin(header)
+		return s.Recording.Begin(header)
 	}
-	return s.file.Again(func() error { return s.Sink.Begin(header) })
+	return s.file.Again(func() error { return s.Recording.Begin(header) })
 }
 
 func (s *fileSink) Write(batch *models.Batch) error {
-	if err := s.Sink.Write(batch); err != nil || s.progress == nil {
+	if err := s.Recording.Write(batch); err != nil || s.progress == nil {
 		return err
 	}
 	// There is none at the very end, since nothing would be left to finish the file.
@@ -147,16 +156,8 @@ func (s *fileSink) save() (err error) {
 	if err != nil {
 		return err
 	}
-	file, err := output.Create(s.checkpointPath())
-	if err != nil {
-		return err
-	}
-	defer file.Abandon()
-	if err := json.NewEncoder(file).Encode(s.progress); err != nil {
-		return err
-	}
 	s.saved = time.Now()
-	return file.Commit()
+	return output.WriteFile(s.checkpointPath(), func(w io.Writer) error { return json.NewEncoder(w).Encode(s.progress) })
 }
 
 // stop removes what is unfinished, unless it is to be kept and has some samples.

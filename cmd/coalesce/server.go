@@ -3,7 +3,7 @@ package main
 import (
 	"context"
 	"errors"
-	"strings"
+	"slices"
 	"sync"
 	"time"
 
@@ -32,34 +32,42 @@ func newServer(flags *pflag.FlagSet, url, usage string) *server {
 	return s
 }
 
-func (s *server) connect() (*client.Client, error) {
+// with calls use with a client.
+func (s *server) with(use func(*client.Client) error) error {
 	secure, err := s.secure.Config()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	var once sync.Once
-	return client.New(s.url, client.WithToken(s.token), client.WithTLS(secure), client.WithPatience(s.patience, func(err error) {
+	c, err := client.New(s.url, client.WithToken(s.token), client.WithTLS(secure), client.WithPatience(s.patience, func(err error) {
 		once.Do(func() { warn(err.Error() + "; trying again") })
 	}))
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	return use(c)
 }
 
 // withRemoteModel adds to the registry a model that only a cluster has, if the
 // arguments name one, so that its params can be flags. Any failure is left for
 // the command to meet and report.
 func withRemoteModel(registry models.Registry, args []string) models.Registry {
-	if len(args) < 2 || args[0] != "sample" && args[0] != "submit" || strings.HasPrefix(args[1], "-") {
+	if len(args) < 2 || !slices.Contains([]string{"sample", "submit", "estimate", "assay", "plot"}, args[0]) || !models.ValidName(args[1]) || isID(args[1:]) {
 		return registry
 	}
 	early := pflag.NewFlagSet("", pflag.ContinueOnError)
 	early.ParseErrorsAllowlist.UnknownFlags, early.Usage = true, func() {}
 	s := newServer(early, map[string]string{"submit": defaultServer}[args[0]], "")
 	_, _ = early.Parse(args), cli.ReadEnvironment(early)
-	c, err := s.connect()
-	if _, unknown := registry.Find(args[1]); unknown == nil || err != nil {
+	if _, unknown := registry.Find(args[1]); unknown == nil {
 		return registry
 	}
-	defer c.Close()
-	offered, _ := c.Models(context.Background())
+	var offered models.Registry
+	_ = s.with(func(c *client.Client) (err error) {
+		offered, err = c.Models(context.Background())
+		return err
+	})
 	if model, err := offered.Find(args[1]); err == nil {
 		model.Load = func(map[string]models.Value) (models.Instance, error) {
 			return models.Instance{}, errors.ErrUnsupported

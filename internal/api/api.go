@@ -16,6 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/coalesce/coalesce/internal/coordinator"
+	"github.com/coalesce/coalesce/internal/page"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 )
@@ -33,6 +34,10 @@ func reply[T any](body T, err error) (*answer[T], error) {
 	return &answer[T]{body}, nil
 }
 
+func route(method, path, id, summary string) huma.Operation {
+	return huma.Operation{Method: method, Path: path, OperationID: id, Summary: summary}
+}
+
 // Handler returns the routes of a coordinator. If token is not empty, callers
 // must bear it.
 func Handler(c *coordinator.Coordinator, version, token string) http.Handler {
@@ -44,12 +49,11 @@ func Handler(c *coordinator.Coordinator, version, token string) http.Handler {
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
 	config.Security = []map[string][]string{{}, {"token": {}}}
 	api := humago.New(mux, config)
-	route := func(method, path, id, summary string) huma.Operation {
-		return huma.Operation{Method: method, Path: path, OperationID: id, Summary: summary}
-	}
 
 	registerSubmit(api, c, route(http.MethodPost, "/v1/requests", "submit", "Start a request"))
 	registerSamples(api, c, route(http.MethodGet, "/v1/requests/{id}/samples", "samples", "Read the samples in index order, following a running request"))
+	registerProvenance(api, c, route(http.MethodGet, "/v1/requests/{id}/provenance", "provenance", "Describe what the samples route sends for the same query, with its checksum"))
+	registerEstimates(api, c)
 	huma.Register(api, route(http.MethodGet, "/v1/requests", "list", "List the requests, the newest first"),
 		func(ctx context.Context, _ *struct{}) (*answer[client.RequestList], error) {
 			list, err := c.List(ctx)
@@ -59,9 +63,17 @@ func Handler(c *coordinator.Coordinator, version, token string) http.Handler {
 		func(ctx context.Context, in *byID) (*answer[client.Status], error) {
 			return reply(c.Status(ctx, in.ID))
 		})
-	huma.Register(api, route(http.MethodGet, "/v1/requests/{id}/estimates", "estimates", "Get the means of a request's statistics"),
-		func(ctx context.Context, in *byID) (*answer[client.Estimates], error) {
-			return reply(c.Estimates(ctx, in.ID))
+	huma.Register(api, route(http.MethodGet, "/v1/requests/{id}/request", "request", "Get the request itself, with its seed"),
+		func(ctx context.Context, in *byID) (*answer[models.Request], error) {
+			return reply(c.Request(ctx, in.ID))
+		})
+	type pass struct {
+		Ticket string `json:"ticket" doc:"As ?ticket=, it stands in for the token on this request's samples and provenance, for a minute."`
+	}
+	huma.Register(api, route(http.MethodPost, "/v1/requests/{id}/ticket", "ticket", "Let a browser download the samples without the token"),
+		func(ctx context.Context, in *byID) (*answer[pass], error) {
+			status, err := c.Status(ctx, in.ID)
+			return reply(pass{ticket(token, status.ID, time.Now().Add(ticketLife).Unix())}, err)
 		})
 	huma.Register(api, route(http.MethodPost, "/v1/requests/{id}/cancel", "cancel", "Stop a request"),
 		func(ctx context.Context, in *byID) (*answer[client.Status], error) {
@@ -103,7 +115,7 @@ func Handler(c *coordinator.Coordinator, version, token string) http.Handler {
 			return reply(health{"ok"}, nil)
 		})
 	mux.Handle("GET /metrics", promhttp.HandlerFor(c.Metrics(), promhttp.HandlerOpts{}))
-	return guard(mux, token, c.Admit)
+	return page.Before(guard(mux, token, c.Admit))
 }
 
 // A submission reads its own body, so that its errors are those of the command line.

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 
 	"go.opentelemetry.io/otel/propagation"
 
@@ -27,7 +28,7 @@ func guard(routes http.Handler, token string, admit func(key string) error) http
 		case origins.Check(r) != nil || token == "" && rebound(r):
 			refuse(w, &client.Error{Status: http.StatusForbidden, Detail: "a page from another origin may not do this", Hint: "call the API from a program"})
 			return
-		case token != "" && !authorised:
+		case token != "" && !authorised && !hasTicket(r, token, time.Now()):
 			w.Header().Set("WWW-Authenticate", "Bearer")
 			refuse(w, &client.Error{Status: http.StatusUnauthorized, Detail: "the token is missing or wrong", Hint: "set COALESCE_TOKEN, or send Authorization: Bearer TOKEN"})
 			return

@@ -2,6 +2,8 @@ package api
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"net/http"
 	"strconv"
 
@@ -10,15 +12,43 @@ import (
 
 	"github.com/coalesce/coalesce/internal/coordinator"
 	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/internal/picture"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
 type samplesQuery struct {
 	ID      string `path:"id" doc:"The request's id."`
-	Format  string `query:"format" default:"jsonl" doc:"jsonl, csv, npy or blocks."`
+	Format  string `query:"format" default:"jsonl" doc:"jsonl, csv, npy, parquet, blocks, png or svg."`
 	From    uint64 `query:"from" doc:"The index of the first sample."`
+	Count   uint64 `query:"count" doc:"The most samples to send. If absent: all, or one in a picture."`
 	Partial bool   `query:"partial" doc:"Send the unbroken prefix that is finished now, even of a failed or cancelled request. It is not a fair sample."`
+}
+
+func (q *samplesQuery) parse() (output.Format, client.Selection, error) {
+	format, err := output.Find("format", q.Format)
+	if format.Draw != nil {
+		q.Count = max(q.Count, 1)
+	}
+	return format, client.Selection{From: q.From, Count: q.Count, Partial: q.Partial}, err
+}
+
+// A checksum cannot precede what it is of, so the samples are gone through again.
+func registerProvenance(api huma.API, c *coordinator.Coordinator, op huma.Operation) {
+	huma.Register(api, op, func(ctx context.Context, in *samplesQuery) (*answer[output.Provenance], error) {
+		format, selection, err := in.parse()
+		if err != nil {
+			return nil, refusal(err)
+		}
+		sum := sha256.New()
+		recording := format.Record(sum, output.OriginOf(ctx, c, in.ID))
+		if err := c.Samples(ctx, in.ID, selection, recording); err != nil {
+			return nil, refusal(err)
+		}
+		provenance, err := recording.Provenance()
+		provenance.FileSHA256 = hex.EncodeToString(sum.Sum(nil))
+		return reply(provenance, err)
+	})
 }
 
 func registerSamples(api huma.API, c *coordinator.Coordinator, op huma.Operation) {
@@ -35,14 +65,14 @@ func registerSamples(api huma.API, c *coordinator.Coordinator, op huma.Operation
 		},
 	}}
 	huma.Register(api, op, func(ctx context.Context, in *samplesQuery) (*huma.StreamResponse, error) {
-		format, err := output.Find("format", in.Format)
+		format, selection, err := in.parse()
 		if err != nil {
 			return nil, refusal(err)
 		}
 		return &huma.StreamResponse{Body: func(stream huma.Context) {
 			_, w := humago.Unwrap(stream)
-			sink := &download{Sink: format.New(w), w: w, format: format}
-			err := c.Samples(ctx, in.ID, client.Selection{From: in.From, Partial: in.Partial}, sink)
+			sink := &download{Sink: format.Record(w, output.OriginOf(ctx, c, in.ID)), w: w, format: format}
+			err := c.Samples(ctx, in.ID, selection, sink)
 			if err != nil && sink.begun {
 				panic(http.ErrAbortHandler) // A clean end would pass for a whole file.
 			}
@@ -62,6 +92,11 @@ type download struct {
 }
 
 func (d *download) Begin(header client.Header) error {
+	if d.format.Draw != nil { // It can still be refused.
+		if err := picture.Check(header.Shape, header.Count); err != nil {
+			return err
+		}
+	}
 	d.begun = true
 	h := d.w.Header()
 	h.Set("Content-Type", d.format.MediaType)

@@ -50,7 +50,7 @@ func (c *Coordinator) Submit(ctx context.Context, request models.Request, key st
 	defer span.End()
 	carrier := propagation.MapCarrier{}
 	propagation.TraceContext{}.Inject(ctx, carrier)
-	outline, shape, err := c.check(ctx, request)
+	outline, described, err := c.check(ctx, request)
 	if err != nil {
 		return client.Status{}, err
 	}
@@ -66,13 +66,14 @@ func (c *Coordinator) Submit(ctx context.Context, request models.Request, key st
 	}
 	id, fingerprint := idFor(key), sha256.Sum256(submitted)
 	span.SetAttributes(attribute.String("coalesce.request", id))
+	statsOnly := request.StatsOnly || request.EstimatesOnly()
 	record := ledger.Record{
-		Model: request.Model, N: request.N, Seed: *request.Seed, Outline: outline,
-		StatsOnly: request.StatsOnly, Drained: request.Drain && !request.StatsOnly,
+		Model: request.Model, N: max(request.N, request.Streams, 1), Seed: *request.Seed, Outline: outline,
+		StatsOnly: statsOnly, Drained: request.Drain && !statsOnly, HasMarginals: request.Marginals,
 		Fingerprint: hex.EncodeToString(fingerprint[:]), Created: time.Now().UTC(),
 		State: client.Queued, Timeout: c.JobTimeout, Priority: request.Priority, Trace: carrier["traceparent"],
 	}
-	created, err := ledger.Create(ctx, c.Store, id, record, request, shape)
+	created, err := ledger.Create(ctx, c.Store, id, record, request, described)
 	if err != nil {
 		return client.Status{}, storeError(err)
 	}
@@ -164,6 +165,8 @@ func (c *Coordinator) Extend(ctx context.Context, id string, n uint64) (client.S
 		switch {
 		case err != nil:
 			return client.Status{}, err
+		case page.Plan != nil && page.Plan.Streams > 0:
+			return client.Status{}, &models.InputError{Place: "n", Cause: "the request has a budget, and no n to raise", Hint: "submit it again with a larger budget"}
 		case n == page.N: // Perhaps this call is a repeat.
 			return describe(page), nil
 		case n < page.N || n > models.MaxSamples:
@@ -178,8 +181,17 @@ func (c *Coordinator) Extend(ctx context.Context, id string, n uint64) (client.S
 		if err := c.Admit(""); err != nil {
 			return client.Status{}, err
 		}
+		if page.Whole != nil && page.HasMarginals {
+			whole, err := c.Store.Blob(ctx, page.ID, ledger.WholeMarginals)
+			if err != nil {
+				return client.Status{}, storeError(err)
+			}
+			page.Stage(ledger.FoldedMarginals, whole)
+			page.Stage(ledger.WholeMarginals, nil)
+		}
 		if page.Whole != nil {
 			page.Summary, page.Whole, page.Folded, page.Issued = *page.Whole, nil, page.Folded-1, page.Folded-1
+			page.Seconds -= page.LastSeconds
 			delete(page.Jobs, page.Folded)
 		}
 		page.N, page.State, page.Ended = n, client.Running, time.Time{}

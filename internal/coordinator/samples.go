@@ -41,7 +41,9 @@ func (c *Coordinator) Samples(ctx context.Context, id string, selection client.S
 		if err := sink.Write(batch); err != nil {
 			return err
 		}
-		next += uint64(batch.Len())
+		if next += uint64(batch.Len()); selection.Count > 0 { // A glance frees nothing that a reader may want.
+			continue
+		}
 		if err := r.release(ctx); err != nil {
 			return err
 		}
@@ -62,7 +64,7 @@ func (c *Coordinator) header(ctx context.Context, page *ledger.Page, selection c
 	case page.StatsOnly:
 		return header, &client.Error{
 			Status: http.StatusConflict, Detail: "the request keeps its estimates and no samples",
-			Hint: fmt.Sprintf("submit it again without stats_only, with seed %d, for the same samples", page.Seed),
+			Hint: fmt.Sprintf("submit it again with seed %d, and without stats_only, a budget or a cutoff", page.Seed),
 		}
 	case selection.From > end:
 		return header, &models.InputError{
@@ -70,6 +72,9 @@ func (c *Coordinator) header(ctx context.Context, page *ledger.Page, selection c
 		}
 	}
 	header.Count, header.Partial = end-selection.From, end < page.N
+	if selection.Count > 0 && selection.Count <= header.Count {
+		header.Count = selection.Count
+	}
 	shape, err := c.Store.Blob(ctx, page.ID, ledger.ShapeBlob)
 	if err == nil {
 		err = json.Unmarshal(shape, &header.Shape)

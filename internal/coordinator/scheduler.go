@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"net/http"
@@ -147,14 +148,15 @@ func retry(page *ledger.Page, job *ledger.Job, cause ledger.Status) {
 func (s *scheduler) fold(page *ledger.Page) {
 	if pilot := page.Jobs[ledger.Pilot]; pilot != nil && pilot.Status == ledger.Done {
 		page.Plan, page.Outline = pilot.Plan, pilot.Outline
+		page.N = cmp.Or(page.Plan.Streams, page.N)
 		page.JobSize = jobSize(&page.Record)
 		delete(page.Jobs, ledger.Pilot)
 	}
 	for job := page.Jobs[page.Folded]; job != nil && job.Status == ledger.Done; job = page.Jobs[page.Folded] {
 		if uint64(page.Folded+1)*page.JobSize > page.N { // A larger n would make this job anew.
-			page.Whole = &ledger.Summary{Steps: page.Steps, Moments: slices.Clone(page.Moments)}
+			page.Whole = new(page.Summary)
 		}
-		page.Merge(job.Summary)
+		page.Summary, page.Seconds, page.LastSeconds = page.Merge(*job.Summary), page.Seconds+job.Seconds, job.Seconds
 		s.seconds = append(s.seconds, job.Seconds)
 		page.Timeout = max(page.Timeout, job.Timeout) // Later jobs will need as long.
 		delete(page.Jobs, page.Folded)
@@ -166,7 +168,7 @@ func sampleBytes(r *ledger.Record) uint64 {
 	return uint64(r.Outline.RowBytes + 8*len(r.Outline.Stats) + 8)
 }
 
-// jobSize returns a whole number of blocks. A job is long enough to hide its
+// jobSize returns a whole number of blocks, or of a budget's streams. A job is long enough to hide its
 // overhead, yet a small request is split finely enough to share out.
 func jobSize(r *ledger.Record) uint64 {
 	const (
@@ -174,9 +176,12 @@ func jobSize(r *ledger.Record) uint64 {
 		maxBytes          = 4 << 20
 		shares            = 32
 	)
-	nanos := r.Plan.SampleNanos
+	nanos, grain := r.Plan.SampleNanos, r.Plan.BlockSize
+	if r.Plan.Streams > 0 {
+		nanos, grain = r.Plan.StreamNanos, 1
+	}
 	size := min(max(float64(r.N)/shares, shortest/nanos), longest/nanos, float64(maxBytes/sampleBytes(r)))
-	return max(uint64(size)/r.Plan.BlockSize, 1) * r.Plan.BlockSize
+	return max(uint64(size)/grain, 1) * grain
 }
 
 // issue creates jobs. As many wait as are running, or twice as many as were taken

@@ -22,7 +22,7 @@ func planned(n uint64) *ledger.Page {
 }
 
 func finish(job *ledger.Job, mean float64) {
-	job.Status, job.Summary = ledger.Done, &ledger.Summary{Moments: []estimate.Moments{{Count: 10, Mean: mean}}}
+	job.Status, job.Summary = ledger.Done, &estimate.Summary{Moments: []estimate.Moments{{Count: 10, Mean: mean}}}
 }
 
 func TestOnlyATimeoutBuysMoreTime(t *testing.T) {

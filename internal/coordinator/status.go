@@ -3,6 +3,7 @@ package coordinator
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/coalesce/coalesce/internal/ledger"
 	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
 )
 
 // Status describes a request.
@@ -32,8 +34,8 @@ func (c *Coordinator) describe(page *ledger.Page) client.Status {
 
 func describe(page *ledger.Page) client.Status {
 	status := client.Status{
-		ID: page.ID, State: page.State, Model: page.Model, N: page.N, Seed: page.Seed, Priority: page.Priority,
-		Completed: page.Before(page.Folded), Available: page.Before(page.Folded),
+		ID: page.ID, State: page.State, Model: page.Model, N: page.N, Seed: page.Seed, Priority: page.Priority, StatsOnly: page.StatsOnly,
+		Completed: page.Before(page.Folded), Available: page.Before(page.Folded), WorkerSeconds: page.Seconds,
 		Plan: page.Plan, Error: page.Error, Created: page.Created, Ended: page.Ended,
 	}
 	if page.Outline != nil {
@@ -45,7 +47,7 @@ func describe(page *ledger.Page) client.Status {
 	var longest uint64
 	for number, job := range page.Jobs {
 		if job.Summary != nil && number >= page.Folded {
-			status.Completed += job.Summary.Steps.Count
+			status.Completed += page.Before(number+1) - page.Before(number)
 		}
 		if job.Blocked != "" {
 			longest, status.Warning = math.MaxUint64, "paused until the store takes writes again: "+job.Blocked
@@ -80,24 +82,21 @@ func (c *Coordinator) List(ctx context.Context) ([]client.Status, error) {
 	return list, nil
 }
 
-// Estimates returns the means of a request's statistics, over its unbroken prefix.
-func (c *Coordinator) Estimates(ctx context.Context, id string) (client.Estimates, error) {
+// Request returns a request as it now stands, with its seed.
+func (c *Coordinator) Request(ctx context.Context, id string) (request models.Request, err error) {
 	page, err := c.read(ctx, id)
 	if err != nil {
-		return client.Estimates{}, err
+		return request, err
 	}
-	estimates := client.Estimates{
-		N: page.Steps.Count, Provisional: page.State != client.Done, Level: 0.95,
-		MeanSteps: page.Steps.Mean, Stats: []client.Estimate{},
+	data, err := c.Store.Blob(ctx, page.ID, ledger.RequestBlob)
+	if err == nil {
+		err = json.Unmarshal(data, &request)
 	}
-	for i, m := range page.Moments {
-		estimates.Observations = m.Count
-		e := client.Estimate{Name: page.Outline.Stats[i], Mean: m.Mean}
-		if m.Count > 1 {
-			low, high := m.Interval(estimates.Level)
-			e.Variance, e.StdErr, e.Low, e.High = new(m.Variance()), new(m.StdErr()), &low, &high
-		}
-		estimates.Stats = append(estimates.Stats, e)
+	if err != nil {
+		return request, storeError(err)
 	}
-	return estimates, nil
+	if request.Budget == 0 {
+		request.N = page.N // It may have been raised.
+	}
+	return request, nil
 }

@@ -118,9 +118,13 @@ func (s *supervisor) look(ctx context.Context) (*ledger.Page, error) {
 		if err != nil || !page.Open() {
 			return page, err
 		}
-		before, wasEnded := page.Steps, page.State.Ended()
+		if err := loadMarginals(ctx, page); err != nil {
+			return nil, err
+		}
+		before, folded, wasEnded := page.Steps, page.Folded, page.State.Ended()
 		s.held, s.seconds = s.demand.outranked(page.Priority), s.seconds[:0]
 		reissues := s.advance(page, time.Now())
+		storeMarginals(page, folded)
 		if saved, err := page.Save(ctx); err != nil {
 			return nil, err
 		} else if !saved {

@@ -3,6 +3,7 @@
 package ledger
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -35,16 +36,17 @@ func SamplesBlob(number int64) string { return "samples:" + strconv.FormatInt(nu
 
 // A Record is a request's progress. Only coordinators write it.
 type Record struct {
-	Format      int       `json:"format"`
-	Model       string    `json:"model"`
-	N           uint64    `json:"n"`
-	Seed        uint64    `json:"seed"`
-	StatsOnly   bool      `json:"stats_only,omitempty"`
-	Drained     bool      `json:"drained,omitempty"` // whether production waits for a reader
-	Priority    int       `json:"priority,omitempty"`
-	Trace       string    `json:"trace,omitempty"` // the submission's traceparent
-	Fingerprint string    `json:"fingerprint"`     // of the request as it was submitted
-	Created     time.Time `json:"created"`
+	Format       int       `json:"format"`
+	Model        string    `json:"model"`
+	N            uint64    `json:"n"` // under a budget, of streams
+	HasMarginals bool      `json:"marginals,omitempty"`
+	Seed         uint64    `json:"seed"`
+	StatsOnly    bool      `json:"stats_only,omitempty"`
+	Drained      bool      `json:"drained,omitempty"` // whether production waits for a reader
+	Priority     int       `json:"priority,omitempty"`
+	Trace        string    `json:"trace,omitempty"` // the submission's traceparent
+	Fingerprint  string    `json:"fingerprint"`     // of the request as it was submitted
+	Created      time.Time `json:"created"`
 
 	// Outline is known from the start if the coordinator has the model, and
 	// otherwise once the pilot is done.
@@ -59,11 +61,13 @@ type Record struct {
 	Timeout time.Duration `json:"timeout"` // for a job's first attempt
 	// Jobs below Issued have been created. Those below Folded are done, and are
 	// summed up in the summary; they have a field only while they are redone.
-	Issued  int64 `json:"issued"`
-	Folded  int64 `json:"folded"`
-	Summary `json:"summary"`
+	Issued           int64 `json:"issued"`
+	Folded           int64 `json:"folded"`
+	estimate.Summary `json:"summary"`
+	Seconds          float64 `json:"seconds,omitempty"`      // that those jobs took
+	LastSeconds      float64 `json:"last_seconds,omitempty"` // that the last of them took
 	// Whole is the summary without a last job that was cut short by n.
-	Whole *Summary `json:"whole,omitempty"`
+	Whole *estimate.Summary `json:"whole,omitempty"`
 	// Reissued counts attempts that were given up, by cause.
 	Reissued map[Status]uint64 `json:"reissued,omitempty"`
 }
@@ -75,10 +79,14 @@ type Outline struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// Describe returns a task's outline, and its shape as a blob.
+// Describe returns a task's outline, and as blobs its shape and any events.
 func Describe(task *models.Task) (*Outline, store.Values, error) {
 	shape, blobs := task.Shape(), store.Values{}
-	return &Outline{Stats: shape.Stats, RowBytes: shape.RowBytes(), Warnings: task.Warnings()}, blobs, put(blobs, ShapeBlob, &shape)
+	err := put(blobs, ShapeBlob, &shape)
+	if events := slices.Collect(task.Events()); events != nil && err == nil {
+		err = put(blobs, EventsBlob, &events)
+	}
+	return &Outline{Stats: shape.Stats, RowBytes: shape.RowBytes(), Warnings: task.Warnings()}, blobs, err
 }
 
 // Count adds one to the reissues.
@@ -95,21 +103,6 @@ func (r *Record) Jobs() int64 { return int64((r.N + r.JobSize - 1) / r.JobSize) 
 // Before returns the number of samples in the jobs below the given one.
 func (r *Record) Before(job int64) uint64 { return min(uint64(job)*r.JobSize, r.N) }
 
-// A Summary holds the moments of some samples.
-type Summary struct {
-	Steps   estimate.Moments   `json:"steps"`
-	Moments []estimate.Moments `json:"moments"` // one for each statistic; a tour counts once
-}
-
-// Merge adds later samples to the summary.
-func (s *Summary) Merge(later *Summary) {
-	s.Steps = s.Steps.Merge(later.Steps)
-	s.Moments = append(s.Moments, make([]estimate.Moments, max(len(later.Moments)-len(s.Moments), 0))...)
-	for i, m := range later.Moments {
-		s.Moments[i] = s.Moments[i].Merge(m)
-	}
-}
-
 // Status is where an attempt at a job stands.
 type Status string
 
@@ -123,7 +116,7 @@ const (
 	TimedOut   Status = "timed-out"
 	HandedBack Status = "handed-back"
 	Lost       Status = "lost"
-	// Damaged is no status, but counts among the causes of reissues.
+	// Damaged is never stored, but counts among the causes of reissues.
 	Damaged Status = "damaged"
 )
 
@@ -149,10 +142,10 @@ type Job struct {
 	Blocked string  `json:"blocked,omitempty"`
 	Seconds float64 `json:"seconds,omitempty"`
 
-	Plan    *models.Plan  `json:"plan,omitempty"`
-	Outline *Outline      `json:"outline,omitempty"`
-	Summary *Summary      `json:"summary,omitempty"`
-	Error   *client.Error `json:"error,omitempty"`
+	Plan    *models.Plan      `json:"plan,omitempty"`
+	Outline *Outline          `json:"outline,omitempty"`
+	Summary *estimate.Summary `json:"summary,omitempty"`
+	Error   *client.Error     `json:"error,omitempty"`
 }
 
 // Suspect reports whether the job may be what kills its workers. It is then run

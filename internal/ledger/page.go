@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"strconv"
 	"strings"
 
@@ -24,15 +25,17 @@ type Page struct {
 	// Released is the number of jobs whose samples a draining reader has freed.
 	Released int64
 
-	store store.Store
-	read  store.Values
+	store  store.Store
+	read   store.Values
+	staged store.Values // blobs
 }
 
-// Create stores a new request, and reports false if the id is taken. Shape comes
+// Create stores a new request, and reports false if the id is taken. Described comes
 // from [Describe], or is nil.
-func Create(ctx context.Context, s store.Store, id string, record Record, request models.Request, shape store.Values) (bool, error) {
+func Create(ctx context.Context, s store.Store, id string, record Record, request models.Request, described store.Values) (bool, error) {
 	record.Format = Format
-	fields, blobs := store.Values{}, store.Values{ShapeBlob: shape[ShapeBlob]}
+	fields, blobs := store.Values{}, store.Values{}
+	maps.Copy(blobs, described)
 	err := errors.Join(put(fields, recordField, &record), put(blobs, RequestBlob, &request))
 	if record.Plan == nil {
 		err = errors.Join(err, put(fields, jobField(Pilot), &Job{Timeout: record.Timeout, Status: Queued}))
@@ -96,6 +99,14 @@ func (p *Page) Open() bool {
 	return !p.State.Ended()
 }
 
+// Stage has the next save write a blob, or remove it if data is nil.
+func (p *Page) Stage(name string, data []byte) {
+	if p.staged == nil {
+		p.staged = store.Values{}
+	}
+	p.staged[name] = data
+}
+
 // Save writes what has changed in the record and the jobs. It reports false, and
 // writes nothing, if anyone else has changed any of that since it was read.
 func (p *Page) Save(ctx context.Context) (bool, error) {
@@ -112,7 +123,7 @@ func (p *Page) Save(ctx context.Context) (bool, error) {
 			now[name] = nil
 		}
 	}
-	change := store.Change{Expect: store.Values{recordField: p.read[recordField]}, Fields: store.Values{}}
+	change := store.Change{Expect: store.Values{recordField: p.read[recordField]}, Fields: store.Values{}, Blobs: p.staged}
 	for name, value := range now {
 		if string(value) != string(p.read[name]) {
 			change.Expect[name], change.Fields[name] = p.read[name], value

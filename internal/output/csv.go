@@ -15,11 +15,20 @@ type commaSeparated struct {
 	labels  [][]byte
 }
 
-// appendCell appends a user's text, so that it stays text, and a comma.
-func appendCell(dst []byte, text string) []byte {
-	if strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r") == 0 { // A spreadsheet would run it.
-		text = "'" + text
+// defuse keeps a spreadsheet from running a user's text as a formula.
+func defuse(text string) string {
+	if strings.IndexAny(strings.TrimLeft(text, " \n"), "=+-@\t\r") == 0 {
+		return "'" + text
 	}
+	return text
+}
+
+// Cell returns a user's text as a cell of CSV, in which it stays text.
+func Cell(text string) string { return strings.TrimSuffix(string(appendCell(nil, text)), ",") }
+
+// appendCell appends the cell and a comma.
+func appendCell(dst []byte, text string) []byte {
+	text = defuse(text)
 	if strings.ContainsAny(text, ",;\"\t\r\n") {
 		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
@@ -32,19 +41,30 @@ func (c *commaSeparated) Begin(header client.Header) error {
 	for _, label := range shape.Labels {
 		c.labels = append(c.labels, appendCell(nil, label))
 	}
-	columns := slices.Concat([]string{"index", "steps"}, shape.Stats, stateColumns(shape))
-	if shape.TourLength > 0 {
-		columns = slices.Insert(columns, 1, "tour")
-	}
-	taken := make(map[string]bool, len(columns))
-	for _, name := range columns {
-		for taken[name] {
-			name += "_"
-		}
-		c.data, taken[name] = appendCell(c.data, name), true
+	for _, name := range columnNames(shape, stateColumns(shape), defuse) {
+		c.data = appendCell(c.data, name)
 	}
 	c.data = closeList(c.data, "\n")
 	return c.flush()
+}
+
+// countColumns returns how many columns come before a table's statistics.
+func countColumns(shape models.Shape) int { return 2 + int(min(shape.TourLength, 1)) }
+
+// columnNames returns a table's names, as spell writes them, and all different.
+func columnNames(shape models.Shape, states []string, spell func(string) string) []string {
+	names := slices.Concat([]string{"index", "steps"}, shape.Stats, states)
+	if shape.TourLength > 0 {
+		names = slices.Insert(names, 1, "tour")
+	}
+	taken := make(map[string]bool, len(names))
+	for i, name := range names {
+		for name = spell(name); taken[name]; {
+			name += "_"
+		}
+		names[i], taken[name] = name, true
+	}
+	return names
 }
 
 func stateColumns(shape models.Shape) (columns []string) {
@@ -79,7 +99,7 @@ func (c *commaSeparated) Write(batch *models.Batch) error {
 			return c.appendPoints(dst, start, batch.Row(i))
 		}
 		if dst = c.speller.append(dst, batch.Row(i)); c.labels != nil {
-			dst = append(dst, c.speller.label(c.labels)...)
+			dst = append(dst, labelOf(c.speller.shape, c.labels, c.speller.state[0])...)
 		}
 		return closeList(dst, "\n")
 	})

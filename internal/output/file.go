@@ -3,8 +3,11 @@ package output
 import (
 	"cmp"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
+	"hash"
 	"io"
 	"io/fs"
 	"os"
@@ -26,7 +29,8 @@ type File struct {
 	size     int64
 	dropping bool
 	unsynced int
-	head     []byte // replaces the first bytes at the end
+	head     []byte    // replaces the first bytes at the end
+	sum      hash.Hash // of what was written, unless the file was reopened
 }
 
 type flusher interface {
@@ -40,7 +44,7 @@ func (unbuffered) Flush() error { return nil }
 
 // Create starts a file, or for "-" takes standard output.
 func Create(path string) (*File, error) {
-	f := &File{path: path}
+	f := &File{path: path, sum: sha256.New()}
 	f.syncs.SetLimit(1)
 	if path == "-" {
 		f.file, f.writer, f.path = os.Stdout, unbuffered{os.Stdout}, "standard output"
@@ -145,7 +149,9 @@ func (f *File) Write(data []byte) (int, error) {
 		return len(data), nil
 	}
 	n, err := f.writer.Write(data)
-	f.size += int64(n)
+	if f.size += int64(n); f.sum != nil {
+		f.sum.Write(data[:n])
+	}
 	if f.unsynced += n; f.Regular() && f.unsynced >= stride && f.syncs.TryGo(f.file.Sync) {
 		f.unsynced = 0
 	}
@@ -171,6 +177,32 @@ func (f *File) Commit() error {
 		err = os.Rename(f.file.Name(), f.final)
 	}
 	return f.explain(err)
+}
+
+// Checksum returns the SHA-256 of a file that has been committed.
+func (f *File) Checksum() (string, error) {
+	if f.sum != nil && f.head == nil {
+		return hex.EncodeToString(f.sum.Sum(nil)), nil
+	}
+	whole, err := os.Open(f.final)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = whole.Close() }() // It was only read.
+	return Checksum(whole)
+}
+
+// WriteFile writes a small file, which appears whole or not at all.
+func WriteFile(path string, write func(io.Writer) error) error {
+	file, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Abandon()
+	if err := write(file); err != nil {
+		return err
+	}
+	return file.Commit()
 }
 
 // Abandon removes a file that has not been committed.

@@ -86,6 +86,13 @@ func (n *numpy) Write(batch *models.Batch) error {
 	return n.rows(batch, func(dst []byte, i int) []byte { return n.append(dst, batch.Row(i)) })
 }
 
+func (n *numpy) finish() error {
+	if n.points == nil {
+		return nil
+	}
+	return n.points.finish()
+}
+
 func (n *numpy) append(dst, row []byte) []byte {
 	if n.shape.Real {
 		return append(dst, row...)

@@ -22,11 +22,11 @@ type numpyPoints struct {
 	out         io.Writer
 	spool       *os.File
 	coordinates int
-	left, total uint64
+	total       uint64
 }
 
 func (n *numpyPoints) Begin(header client.Header) (err error) {
-	n.out, n.coordinates, n.left = n.w, len(header.Shape.Coordinates), header.Count
+	n.out, n.coordinates = n.w, len(header.Shape.Coordinates)
 	if file, ok := n.w.(*File); ok && file.Regular() {
 		n.data = n.header()
 		n.total = uint64(max(file.Size()-int64(len(n.data)), 0)) / uint64(8+8*n.coordinates) // from before it was reopened
@@ -37,7 +37,7 @@ func (n *numpyPoints) Begin(header client.Header) (err error) {
 		_ = os.Remove(n.spool.Name()) // Where that can be done, no failure leaves it behind.
 		n.w = n.spool
 	}
-	return n.Write(models.NewBatch(header.Shape, 0, 0))
+	return n.flush()
 }
 
 func (n *numpyPoints) header() []byte {
@@ -46,7 +46,7 @@ func (n *numpyPoints) header() []byte {
 
 func (n *numpyPoints) Write(batch *models.Batch) error {
 	const nan = "\x00\x00\x00\x00\x00\x00\xf8\x7f"
-	err := n.rows(batch, func(dst []byte, i int) []byte {
+	return n.rows(batch, func(dst []byte, i int) []byte {
 		row := batch.Row(i)
 		if len(row) == 0 {
 			row = slices.Repeat([]byte(nan), n.coordinates)
@@ -57,9 +57,9 @@ func (n *numpyPoints) Write(batch *models.Batch) error {
 		}
 		return dst
 	})
-	if n.left -= uint64(batch.Len()); err != nil || n.left > 0 {
-		return err
-	}
+}
+
+func (n *numpyPoints) finish() error {
 	if n.spool == nil {
 		n.out.(*File).head = n.header()
 		return nil
@@ -68,6 +68,6 @@ func (n *numpyPoints) Write(batch *models.Batch) error {
 	if _, err := n.out.Write(n.header()); err != nil {
 		return err
 	}
-	_, err = io.Copy(n.out, io.NewSectionReader(n.spool, 0, math.MaxInt64))
+	_, err := io.Copy(n.out, io.NewSectionReader(n.spool, 0, math.MaxInt64))
 	return err
 }

@@ -1,4 +1,4 @@
-// Package output writes samples in the formats that users read.
+// Package output writes samples in the formats that users read, and reads them back.
 package output
 
 import (
@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/coalesce/coalesce/internal/picture"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 )
@@ -13,16 +14,29 @@ import (
 // A Format is a way to write samples. Its name is also its files' ending.
 type Format struct {
 	Name, MediaType string
-	// New returns a sink that has written all it was given when each call returns.
-	New func(w io.Writer) client.Sink
+	// Inside says that a file holds its own provenance.
+	Inside bool
+	// Draw is nil unless the format is a picture.
+	Draw func(*picture.Picture, io.Writer) error
+
+	// write returns a sink. Unless the format has a footer or is a picture, that has
+	// written all it was given when each call returns.
+	write func(r *Recording) client.Sink
+	read  reader
 }
+
+// Streams reports whether a file that was cut between samples can be gone on with.
+func (f Format) Streams() bool { return !f.Inside && f.Draw == nil }
 
 // Formats lists the formats, the default first.
 var Formats = []Format{
-	{"jsonl", "application/jsonl", func(w io.Writer) client.Sink { return &jsonLines{buffer: buffer{w: w}} }},
-	{"csv", "text/csv; charset=utf-8", func(w io.Writer) client.Sink { return &commaSeparated{buffer: buffer{w: w}} }},
-	{"npy", "application/x-npy", func(w io.Writer) client.Sink { return &numpy{buffer: buffer{w: w}} }},
-	{"blocks", "application/octet-stream", func(w io.Writer) client.Sink { return blocks{w} }},
+	{Name: "jsonl", MediaType: "application/jsonl", read: readJSONLines, write: func(r *Recording) client.Sink { return &jsonLines{buffer: buffer{w: r.w}} }},
+	{Name: "csv", MediaType: "text/csv; charset=utf-8", read: readCSV, write: func(r *Recording) client.Sink { return &commaSeparated{buffer: buffer{w: r.w}} }},
+	{Name: "npy", MediaType: "application/x-npy", read: readNumpy, write: func(r *Recording) client.Sink { return &numpy{buffer: buffer{w: r.w}} }},
+	{Name: "parquet", MediaType: "application/vnd.apache.parquet", Inside: true, read: readParquet, write: newParquetWriter},
+	{Name: "blocks", MediaType: "application/octet-stream", read: readBlocks, write: func(r *Recording) client.Sink { return blocks{r.w} }},
+	{Name: "png", MediaType: "image/png", Draw: (*picture.Picture).PNG, write: newSheet},
+	{Name: "svg", MediaType: "image/svg+xml", Draw: (*picture.Picture).SVG, write: newSheet},
 }
 
 // Find returns the format with a name. Place says where the name was given.
@@ -46,7 +60,7 @@ func ByEnding(place, path string) (Format, error) {
 	if err != nil {
 		return Format{}, &models.InputError{
 			Place: place, Cause: "the ending of " + models.Quote(filepath.Base(path)) + " names no format",
-			Hint: "end the name in .jsonl, .csv or .npy, or give --format",
+			Hint: "end the name in .jsonl, .csv, .npy, .parquet, .png or .svg, or give --format",
 		}
 	}
 	return format, nil

@@ -28,7 +28,7 @@ func render(t *testing.T, name string, shape models.Shape, rows ...string) strin
 		t.Fatal(err)
 	}
 	var out bytes.Buffer
-	sink := format.New(&out)
+	sink := format.Record(&out, nil)
 	if err := errors.Join(sink.Begin(client.Header{Shape: shape, Count: uint64(len(rows))}), sink.Write(batch)); err != nil {
 		t.Fatal(err)
 	}
@@ -122,7 +122,7 @@ func TestPointPatternsAreLongTablesAndMayBeEmpty(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "out")
 		file, err := Create(path)
 		var stream bytes.Buffer
-		for _, sink := range []client.Sink{format.New(file), format.New(&stream)} {
+		for _, sink := range []client.Sink{format.Record(file, nil), format.Record(&stream, nil)} {
 			err = errors.Join(err, sink.Begin(client.Header{Shape: shape, Count: 2}), sink.Write(batch.Slice(0, 1)), sink.Write(batch.Slice(1, 2)))
 		}
 		err = errors.Join(err, file.Commit())

@@ -52,9 +52,9 @@ func (s *speller) append(dst, row []byte) []byte {
 	return dst
 }
 
-// label returns the label of the scalar that was last appended.
-func (s *speller) label(labels [][]byte) []byte {
-	return labels[min((s.state[0]-s.shape.Low)/max(s.shape.Stride, 1), len(labels)-1)]
+// labelOf returns the label of a scalar's value.
+func labelOf[T any](shape models.Shape, labels []T, value int) T {
+	return labels[min((value-shape.Low)/max(shape.Stride, 1), len(labels)-1)]
 }
 
 // closeList replaces a trailing comma, if there is one, by end.
@@ -109,7 +109,7 @@ func (j *jsonLines) Write(batch *models.Batch) error {
 		} else if !shape.Scalar {
 			dst = closeList(j.speller.append(append(dst, `,"state":[`...), batch.Row(i)), "],")
 		} else if dst = j.speller.append(append(dst, `,"state":`...), batch.Row(i)); j.labels != nil {
-			dst = append(append(dst, `"label":`...), j.speller.label(j.labels)...)
+			dst = append(append(dst, `"label":`...), labelOf(shape, j.labels, j.speller.state[0])...)
 		}
 		dst = append(dst, `"stats":{`...)
 		for k, x := range batch.Stats(i) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math"
 	"runtime/debug"
 	"sync"
 	"time"
@@ -32,7 +31,7 @@ var errStore = errors.New("the store failed")
 type outcome struct {
 	plan    *models.Plan
 	outline *ledger.Outline
-	summary *ledger.Summary
+	summary *estimate.Summary
 	blobs   store.Values
 }
 
@@ -136,15 +135,29 @@ func (w *worker) compute(ctx context.Context, name queue.Job, record ledger.Reco
 		}
 		return result, err
 	}
-	first := record.Before(name.Number)
-	batch, err := task.Sample(ctx, *record.Plan, first, int(record.Before(name.Number+1)-first), watch)
+	return sample(ctx, task, record, name.Number, watch)
+}
+
+func sample(ctx context.Context, task *models.Task, record ledger.Record, number int64, watch func(steps, limit uint64)) (outcome, error) {
+	first := record.Before(number)
+	count := int(record.Before(number+1) - first)
+	var summary estimate.Summary
+	var batch *models.Batch
+	var err error
+	blobs := store.Values{}
+	if record.StatsOnly {
+		summary, err = task.Estimate(ctx, *record.Plan, first, count, watch)
+	} else if batch, err = task.Sample(ctx, *record.Plan, first, count, watch); err == nil {
+		blobs[ledger.SamplesBlob(number)] = batch.Encode()
+		summary, err = task.Summarise(batch)
+	}
 	if err != nil {
 		return outcome{}, err
 	}
-	if result.summary, err = summarise(batch, task.Shape()); err == nil && !record.StatsOnly {
-		result.blobs = store.Values{ledger.SamplesBlob(name.Number): batch.Encode()}
+	if record.HasMarginals && number >= record.Folded { // A job that is redone has been counted.
+		blobs[ledger.JobMarginals(number)] = ledger.EncodeMarginals(summary.Marginals)
 	}
-	return result, err
+	return outcome{summary: &summary, blobs: blobs}, nil
 }
 
 func (w *worker) load(ctx context.Context, id string) (*models.Task, error) {
@@ -157,27 +170,6 @@ func (w *worker) load(ctx context.Context, id string) (*models.Task, error) {
 		return nil, err
 	}
 	return w.Models.Load(request)
-}
-
-// summarise takes a tour's mean as one observation, since its samples depend on
-// each other. A job holds whole tours, but for the request's last.
-func summarise(batch *models.Batch, shape models.Shape) (*ledger.Summary, error) {
-	summary := &ledger.Summary{Steps: estimate.Of(batch.Len(), func(i int) float64 { return float64(batch.Steps[i]) })}
-	for k, name := range shape.Stats {
-		observe, length := func(i int) float64 { return batch.Stats(i)[k] }, int(max(shape.TourLength, 1))
-		if single := observe; length > 1 {
-			observe = func(tour int) float64 {
-				return estimate.Of(min(length, batch.Len()-tour*length), func(j int) float64 { return single(tour*length + j) }).Mean
-			}
-		}
-		m := estimate.Of((batch.Len()+length-1)/length, observe)
-		// The bound leaves room for sums of squares over any n.
-		if !(math.Abs(m.Mean) < 1e140 && m.Squares < 1e280) {
-			return nil, fmt.Errorf("the statistic %s is not finite, or is past 1e140", models.Quote(name))
-		}
-		summary.Moments = append(summary.Moments, m)
-	}
-	return summary, nil
 }
 
 func failure(err error) *client.Error {

@@ -88,9 +88,9 @@ func (c *Client) Status(ctx context.Context, id string) (Status, error) {
 	return call[Status](ctx, c, http.MethodGet, requestPath(id, ""), nil)
 }
 
-// Estimates returns the means of a request's statistics so far.
-func (c *Client) Estimates(ctx context.Context, id string) (Estimates, error) {
-	return call[Estimates](ctx, c, http.MethodGet, requestPath(id, "/estimates"), nil)
+// Request returns a request as it now stands, with its seed.
+func (c *Client) Request(ctx context.Context, id string) (models.Request, error) {
+	return call[models.Request](ctx, c, http.MethodGet, requestPath(id, "/request"), nil)
 }
 
 // Cancel stops a request. One that has ended stays as it is.
@@ -128,6 +128,12 @@ func (c *Client) List(ctx context.Context) ([]Status, error) {
 // WorkerList is the answer to GET /v1/workers.
 type WorkerList struct {
 	Workers []Worker `json:"workers"`
+}
+
+// Workers lists the workers that the coordinator has heard from lately.
+func (c *Client) Workers(ctx context.Context) ([]Worker, error) {
+	list, err := call[WorkerList](ctx, c, http.MethodGet, "workers", nil)
+	return list.Workers, err
 }
 
 // ModelList is the answer to GET /v1/models.

@@ -19,8 +19,9 @@ import (
 func (c *Client) Samples(ctx context.Context, id string, selection Selection, sink Sink) error {
 	joined := &joiner{sink: sink, next: selection.From}
 	return c.persist(ctx, func() (bool, error) {
-		from := joined.next
-		response, err := c.send(ctx, http.MethodGet, requestPath(id, fmt.Sprintf("/samples?format=blocks&from=%d&partial=%t", from, selection.Partial)), nil, "")
+		from, count := joined.next, selection.Count-min(joined.next-selection.From, selection.Count)
+		query := fmt.Sprintf("/samples?format=blocks&from=%d&count=%d&partial=%t", from, count, selection.Partial)
+		response, err := c.send(ctx, http.MethodGet, requestPath(id, query), nil, "")
 		if err != nil {
 			return false, err
 		}

@@ -28,14 +28,17 @@ type Status struct {
 	ID    string `json:"id"`
 	State State  `json:"state" enum:"queued,running,done,failed,cancelled"`
 	Model string `json:"model"`
-	N     uint64 `json:"n"`
+	N     uint64 `json:"n" doc:"The samples asked for. Under a budget this, completed and available count streams."`
 	Seed  uint64 `json:"seed"`
 
-	Priority int `json:"priority,omitempty"`
+	Priority  int  `json:"priority,omitempty"`
+	StatsOnly bool `json:"stats_only,omitempty" doc:"The request keeps its estimates and no samples."`
 
 	Completed uint64 `json:"completed" doc:"Samples finished."`
 	Available uint64 `json:"available" doc:"Samples finished without a gap from index 0."`
 	Reissued  uint64 `json:"reissued" doc:"Jobs that were discarded and issued again."`
+
+	WorkerSeconds float64 `json:"worker_seconds" doc:"The time that workers' threads spent on the available samples."`
 
 	Plan    *models.Plan `json:"plan,omitempty" doc:"What the pilot decided."`
 	Notes   []string     `json:"notes,omitempty" doc:"What may be a surprise about the instance."`
@@ -55,30 +58,12 @@ type Worker struct {
 	Models map[string]int `json:"models"`
 }
 
-// Estimates are the means of a request's statistics.
-type Estimates struct {
-	N            uint64     `json:"n" doc:"The number of samples behind the figures."`
-	Observations uint64     `json:"observations" doc:"The number of independent observations: samples, or tours."`
-	Provisional  bool       `json:"provisional" doc:"The request is unfinished, and the figures may be biased toward fast samples."`
-	Level        float64    `json:"level" doc:"The confidence level of the intervals."`
-	MeanSteps    float64    `json:"mean_steps"`
-	Stats        []Estimate `json:"stats"`
-}
-
-// An Estimate is the mean of one statistic. One sample gives no spread.
-type Estimate struct {
-	Name     string   `json:"name"`
-	Mean     float64  `json:"mean"`
-	Variance *float64 `json:"variance,omitempty"`
-	StdErr   *float64 `json:"stderr,omitempty"`
-	Low      *float64 `json:"low,omitempty"`
-	High     *float64 `json:"high,omitempty"`
-}
-
 // A Selection says which of a request's samples to read.
 type Selection struct {
 	// From is the index of the first.
 	From uint64
+	// Count is the most to read. Zero means all.
+	Count uint64
 	// Partial asks for what is available now, even of a request that is unfinished,
 	// failed or cancelled. That is not a fair sample.
 	Partial bool

@@ -1,0 +1,146 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce/coalesce/internal/assay"
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+func assayCommand(registry models.Registry) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "assay [MODEL] [flags]",
+		Short: "Time each algorithm in a pilot, and predict what n samples will take",
+		Example: `  coalesce assay ising --grid 64x64 --periodic --beta 0.35 -n 1e7 --budget 15m
+  coalesce assay tree --grid 30x30 -n 1e6 --json`,
+		Args: cli.Args(0, 1, ""),
+	}
+	s, flags := newSession(command, registry), command.Flags()
+	quiet := flags.BoolP("quiet", "q", false, "do not say which algorithm is being tried")
+	survey := assay.Survey{Trying: func(algorithm string) {
+		if !*quiet {
+			note("trying " + algorithm)
+		}
+	}}
+	flags.DurationVar(&survey.Each, "time", time.Second, "how long to sample with each algorithm; one is given up after ten times that")
+	asJSON := flags.Bool("json", false, "print the findings as JSON")
+	flags.Lookup("budget").Usage = "give the chance that the n samples overrun this `BUDGET`: steps, or a time such as 15m"
+	flags.Lookup("n").Usage += " to predict for (default 1000)"
+	for _, name := range []string{"precision", "cutoff", "streams"} {
+		flags.Lookup(name).Hidden = true
+	}
+	s.defineParams(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		const usual = 1000
+		request, err := s.request(args, usual)
+		if err == nil {
+			err = cli.Positive("--time", survey.Each)
+		}
+		if err != nil {
+			return err
+		}
+		if s.targets != nil || request.Cutoff > 0 || request.Streams > 0 {
+			return &models.InputError{Cause: "an assay is of n exact samples, and takes no precision, cutoff or streams", Hint: "give -n"}
+		}
+		if request.N == 0 {
+			request.N = usual
+		}
+		if survey.Duration = s.duration; s.duration == 0 {
+			survey.Steps = request.Budget
+		}
+		request.Budget, survey.Algorithms = 0, algorithmsFor(s.registry, request)
+		return s.serve(command.Context(), request, func(ctx context.Context, on service) error {
+			report, err := survey.Run(ctx, on, seeded(request))
+			switch warn(report.Notes...); {
+			case err != nil:
+				return err
+			case *asJSON:
+				return writeJSON(os.Stdout, report)
+			}
+			return printSurvey(report)
+		})
+	}
+	return command
+}
+
+func algorithmsFor(registry models.Registry, request models.Request) []string {
+	if request.Algorithm != models.Auto {
+		return []string{request.Algorithm}
+	}
+	if model, err := registry.Find(request.Model); err == nil && model.Algorithms != nil {
+		return model.Algorithms
+	}
+	return append(sampler.ChainAlgorithms(), sampler.NameActive, sampler.NamePassive)
+}
+
+func chance(p float64) string {
+	switch {
+	case p < 1e-9:
+		return "below 1e-9"
+	case p < 1e-3:
+		return fmt.Sprintf("%.0e", p)
+	case p > 0.999:
+		return "above 99.9%"
+	}
+	return fmt.Sprintf("%.3g%%", 100*p)
+}
+
+func span(seconds float64) string {
+	for _, unit := range []struct {
+		name    string
+		seconds float64
+	}{{"days", 86400}, {"h", 3600}, {"min", 60}} {
+		if seconds >= 2*unit.seconds {
+			return fmt.Sprintf("%.3g %s", seconds/unit.seconds, unit.name)
+		}
+	}
+	return fmt.Sprintf("%.3g s", seconds)
+}
+
+func printSurvey(r assay.Report) error {
+	steps := func(x float64) string { return fmt.Sprintf("%.3g", x) }
+	pilots := table{{"ALGORITHM", "PILOT", "MEAN", "MEDIAN", "90%", "99%", "LONGEST"}}
+	forecasts := table{{"ALGORITHM", "TIME", "STEPS", "OVERRUNS THE BUDGET", "PASSES MAX-STEPS"}}
+	var notes table
+	for _, f := range r.Findings {
+		if f.Forecast == nil {
+			notes.add(f.Algorithm, f.Problem)
+			continue
+		}
+		overrun := "no --budget"
+		if f.Overrun != nil {
+			overrun = chance(*f.Overrun)
+		}
+		pilots.add(f.Algorithm, count(f.Pilot), steps(f.Mean), steps(f.Median), steps(f.P90), steps(f.P99), steps(f.Longest))
+		forecasts.add(f.Algorithm, span(f.Seconds), steps(f.Steps), overrun, chance(f.Failure))
+		if f.Pilot < 30 {
+			notes.add(f.Algorithm, "its pilot is too small to say much; raise --time")
+		}
+	}
+	var sizes []string
+	for _, format := range output.Formats {
+		if bytes, known := r.Bytes[format.Name]; known {
+			sizes = append(sizes, format.Name+" "+humanize.SIWithDigits(bytes, 1, "B"))
+		}
+	}
+	notes.add("size", strings.Join(sizes, ", "))
+	for i, heading := range []string{"Steps a sample:", fmt.Sprintf("\nFor %s samples on %d threads, without the time to write them:", count(r.N), r.Threads), ""} {
+		if _, err := fmt.Println(heading); err != nil {
+			return err
+		}
+		if err := []table{pilots, forecasts, notes}[i].print(os.Stdout); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/coalesce/coalesce/internal/assay"
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// A design is what the flags leave for a pilot to settle.
+type design struct {
+	targets  []assay.Target // for n
+	duration time.Duration  // for the budget
+}
+
+// readDesign reads --precision, and a --budget that is a duration. Until the pilot
+// has run, the fields that they stand for hold placeholders.
+func (r *requestFlags) readDesign(fields object) (err error) {
+	if text, given := r.value("budget"); given {
+		if d, err := time.ParseDuration(text); err == nil && text != "0" {
+			if r.duration, fields["budget"] = d, fmt.Append(nil, models.MaxBudget); d <= 0 {
+				return cli.Positive("--budget", d)
+			}
+		}
+	}
+	text, given := r.value("precision")
+	if !given {
+		return nil
+	}
+	if r.flags.Changed("n") || fields["budget"] != nil || fields["cutoff"] != nil {
+		return &models.InputError{Place: "--precision", Cause: "it decides the number of samples, and cannot go with -n, --budget or --cutoff", Hint: "leave out one of the two"}
+	}
+	fields["n"] = number("1")
+	r.targets, err = assay.ParseTargets(text)
+	return err
+}
+
+// seeded draws a seed if there is none, as a coordinator would.
+func seeded(request models.Request) models.Request {
+	if request.Seed == nil {
+		request.Seed = new(rand.Uint64N(1 << 53))
+	}
+	return request
+}
+
+// settle runs the pilot that the design needs, if any.
+func (d design) settle(ctx context.Context, s service, request models.Request, level float64, quiet bool) (_ models.Request, err error) {
+	var finding string
+	switch {
+	case d.targets != nil:
+		var pilot uint64
+		request = seeded(request)
+		request.N, pilot, err = assay.Size(ctx, s, request, d.targets, level, func(message string) { warn(message) })
+		finding = fmt.Sprintf("a separate pilot of %s samples sets n to %s", count(pilot), count(request.N))
+	case d.duration > 0 && request.N == 0: // Otherwise the request is refused.
+		request = seeded(request)
+		request.Budget, err = assay.Steps(ctx, s, request, d.duration)
+		unit := uint64(1)
+		for request.Budget/unit >= 1000 { // Three digits are easy to type again.
+			unit *= 10
+		}
+		request.Budget = (request.Budget + unit - 1) / unit * unit
+		finding = fmt.Sprintf("a separate pilot turns %v into --budget %.3g, which with the seed repeats this run", d.duration, float64(request.Budget))
+	}
+	if err == nil && finding != "" && !quiet {
+		note(finding)
+	}
+	return request, err
+}
+
+// review warns of any interval that is wider than was asked.
+func (d design) review(estimates client.Estimates) {
+	for _, t := range d.targets {
+		for _, e := range estimates.Stats {
+			if reach := *e.High - e.Mean; reach > t.Allows(e) {
+				warn(fmt.Sprintf("the interval of %s reaches %.3g, and not the %.3g asked for: the pilot saw too little of its spread", e.Name, reach, t.Allows(e)))
+			}
+		}
+	}
+}

@@ -1,0 +1,190 @@
+package main
+
+import (
+	"context"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce/coalesce/internal/archive"
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/internal/coordinator"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/estimate"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+const defaultLevel = 0.95
+
+// A result is some estimates, with what they came from.
+type result struct {
+	client.Estimates
+	Plan    *models.Plan   `json:"plan,omitempty"`
+	Request models.Request `json:"request"`
+
+	status  client.Status
+	elapsed time.Duration // zero if unknown
+}
+
+// An estimator gets the estimates of a model, of a request by its id, or of a file.
+type estimator struct {
+	*session
+	level       float64
+	marginals   bool
+	wait, quiet bool
+	provenance  string
+	needs       string // a statistic that the model must have, if not empty
+}
+
+func newEstimator(command *cobra.Command, registry models.Registry) *estimator {
+	e, flags := &estimator{session: newSession(command, registry)}, command.Flags()
+	flags.Float64Var(&e.level, "level", defaultLevel, "the confidence `LEVEL` of the intervals")
+	flags.BoolVar(&e.wait, "wait", false, "wait for the request with the ID to end, and not take its provisional figures")
+	return e
+}
+
+func estimateCommand(registry models.Registry) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "estimate [MODEL | ID | FILE] [flags]",
+		Short: "Estimate means, variances, histograms and marginals, with confidence intervals",
+		Example: `  coalesce estimate ising --grid 32x32 --periodic --beta 0.3 -n 1e5 --histograms
+  coalesce estimate tree --grid 4x4 -n 1e5 --marginals -o edges.csv
+  coalesce estimate ising --grid 32x32 --beta 0.3 --precision energy=0.1%
+  coalesce estimate hardcore --grid 30x30 --fugacity 1 --budget 2s
+  coalesce estimate ising --grid 32x32 --beta 0.42 -n 2000 --cutoff 1e6
+  coalesce estimate $id --json`,
+		Args: cli.Args(0, 1, ""),
+	}
+	e, flags := newEstimator(command, registry), command.Flags()
+	flags.BoolVar(&e.marginals, "marginals", false, "estimate the marginal of each node or edge too")
+	flags.BoolVarP(&e.quiet, "quiet", "q", false, "show neither progress nor what the figures came from")
+	flags.StringVar(&e.provenance, "provenance", "", "the `FILE` with the provenance of the samples, if it is not beside them")
+	out := newReport(flags)
+	e.defineParams(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		if err := out.check(); err != nil {
+			return err
+		}
+		r, err := e.estimate(command.Context(), args, 0)
+		if err != nil {
+			return err
+		}
+		if r.Provisional {
+			warn("PROVISIONAL: the request is unfinished, and the figures may be biased toward fast samples")
+		}
+		if !e.quiet {
+			if err := describeRun(r.status, r.Estimates, r.elapsed).print(os.Stderr); err != nil {
+				return err
+			}
+		}
+		return out.write(r)
+	}
+	return command
+}
+
+// isFile reports whether a command's argument is a file, and not a model. No model has a dot or a slash.
+func isFile(args []string) bool { return len(args) > 0 && strings.ContainsAny(args[0], `./\`) }
+
+// estimate draws n samples of a model if the flags do not say how many.
+func (e *estimator) estimate(ctx context.Context, args []string, n uint64) (r result, err error) {
+	if _, err := (client.Query{Level: e.level}).CheckedLevel(); err != nil || e.level == 0 {
+		return r, &models.InputError{Place: "--level", Cause: "it is not from 0.5 to 0.999999999", Hint: "write 95% as 0.95"}
+	}
+	if isFile(args) {
+		return e.ofFile(ctx, args[0])
+	}
+	if isID(args) {
+		err = e.onExisting(func(c *client.Client) error {
+			status, err := c.Status(ctx, args[0])
+			if err == nil && e.wait {
+				err = await(ctx, c, status, e.quiet)
+			}
+			if err == nil {
+				r, err = e.collect(ctx, c, status.ID)
+			}
+			if err == nil && e.marginals && !r.Request.Marginals {
+				return &models.InputError{Place: "--marginals", Cause: "the request did not ask for them", Hint: "submit it with --marginals"}
+			}
+			return err
+		})
+		return r, err
+	}
+	started := time.Now()
+	request, err := e.request(args, n)
+	if err != nil {
+		return r, err
+	}
+	if e.needs != "" && e.server.url == "" { // A misspelling should not cost the run.
+		if task, err := e.registry.Load(request); err == nil && !slices.Contains(task.Shape().Stats, e.needs) {
+			return r, models.Unknown("--histogram", "statistic", e.needs, task.Shape().Stats)
+		}
+	}
+	e.origins["marginals"] = "--marginals"
+	request.StatsOnly, request.Marginals = true, request.Marginals || e.marginals
+	err = e.serve(ctx, request, func(ctx context.Context, on service) error {
+		status, err := e.start(ctx, on, request, e.level, e.quiet)
+		if err != nil {
+			return err
+		}
+		if err := await(ctx, on, status, e.quiet); err != nil {
+			return abandon(ctx, on, status, "", err)
+		}
+		if r, err = e.collect(ctx, on, status.ID); err == nil {
+			e.review(r.Estimates)
+		}
+		return err
+	})
+	r.elapsed = time.Since(started)
+	return r, err
+}
+
+func (e *estimator) collect(ctx context.Context, s service, id string) (r result, err error) {
+	if r.Estimates, err = s.EstimatesWith(ctx, id, client.Query{Level: e.level}); err == nil {
+		r.status, err = s.Status(ctx, id)
+	}
+	if r.Plan = r.status.Plan; err == nil {
+		r.Request, err = s.Request(ctx, id)
+	}
+	warn(r.status.Notes...)
+	return r, err
+}
+
+// withFile opens a file of samples, and loads its model.
+func (e *estimator) withFile(path string, use func(*archive.File, *models.Task) error) error {
+	registry, err := e.withPrograms(e.registry)
+	if err == nil {
+		err = e.refuseNew()
+	}
+	if err != nil {
+		return err
+	}
+	f, err := archive.Open(path, e.provenance)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	f.Request.Marginals = e.marginals
+	task, err := f.Load(registry)
+	if err != nil {
+		return err
+	}
+	return use(f, task)
+}
+
+func (e *estimator) ofFile(ctx context.Context, path string) (r result, err error) {
+	err = e.withFile(path, func(f *archive.File, task *models.Task) error {
+		var all estimate.Summary
+		err := f.Batches(ctx, f.From, f.Count, true, func(batch *models.Batch) error {
+			summary, err := task.Summarise(batch)
+			all = all.Merge(summary)
+			return err
+		})
+		r = result{Estimates: coordinator.Report(all, task.Shape().Stats, slices.Collect(task.Events()), e.level), Plan: f.Plan, Request: f.Request}
+		r.Provisional, r.status = f.Partial, client.Status{Model: f.Request.Model, N: f.Request.N, Seed: f.Seed, Plan: f.Plan}
+		return err
+	})
+	return r, err
+}

@@ -1,0 +1,171 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// A report is where estimates go, and in which form.
+type report struct {
+	path                  string
+	json, csv, histograms bool
+}
+
+func newReport(flags *pflag.FlagSet) *report {
+	r := new(report)
+	flags.BoolVar(&r.histograms, "histograms", false, "show each statistic's histogram in the table; JSON and CSV always have them")
+	flags.BoolVar(&r.json, "json", false, "print the estimates as JSON")
+	flags.BoolVar(&r.csv, "csv", false, "print the estimates as CSV")
+	flags.StringVarP(&r.path, "output", "o", "-", "the `FILE` to write: .json or .csv")
+	return r
+}
+
+func (r *report) check() error {
+	switch ending := strings.ToLower(filepath.Ext(r.path)); {
+	case r.json && r.csv:
+		return &models.InputError{Place: "--csv", Cause: "it cannot go with --json", Hint: "leave out one of the two"}
+	case r.path == "-" || r.json || r.csv:
+	case ending == ".json" || ending == ".csv":
+		r.json, r.csv = ending == ".json", ending == ".csv"
+	default:
+		return &models.InputError{Place: "-o", Cause: "the ending of " + models.Quote(filepath.Base(r.path)) + " names no format for estimates", Hint: "end the name in .json or .csv"}
+	}
+	return checkPath("-o", r.path)
+}
+
+func (r *report) write(of result) error {
+	return explain(output.WriteFile(r.path, func(w io.Writer) error {
+		switch {
+		case r.json:
+			return writeJSON(w, of)
+		case r.csv:
+			return writeEstimatesCSV(w, of.Estimates)
+		}
+		return r.tables(w, of.Estimates)
+	}))
+}
+
+// digits returns what shows a number with as many digits as an interval's width warrants.
+func digits(low, high *float64) func(float64) string {
+	if low != nil {
+		if half := (*high - *low) / 2; half > 1e-12 && max(math.Abs(*low), math.Abs(*high)) < 1e15 {
+			return func(x float64) string {
+				return strconv.FormatFloat(x, 'f', max(1-int(math.Floor(math.Log10(half))), 0), 64)
+			}
+		}
+	}
+	return func(x float64) string { return fmt.Sprintf("%.10g", x) }
+}
+
+// figure returns an estimate, or the bounds that stand for it, and its interval.
+func figure(x float64, least, most, low, high *float64) (value, interval string) {
+	show := digits(low, high)
+	if value = show(x); least != nil && *least != *most {
+		value = show(*least) + " to " + show(*most)
+	}
+	if low != nil {
+		interval = show(*low) + " to " + show(*high)
+	}
+	return value, interval
+}
+
+func (r *report) tables(w io.Writer, estimates client.Estimates) error {
+	within := fmt.Sprintf("%.9g%% INTERVAL", 100*estimates.Level)
+	means := table{{"STATISTIC", "MEAN", within}}
+	var more []table
+	for _, e := range estimates.Stats {
+		mean, interval := figure(e.Mean, e.Least, e.Most, e.Low, e.High)
+		if e.Variance == nil {
+			means.add(e.Name, mean, interval)
+		} else {
+			variance, its := figure(*e.Variance, nil, nil, e.VarianceLow, e.VarianceHigh)
+			means[0] = []string{"STATISTIC", "MEAN", within, "VARIANCE", within}
+			means.add(e.Name, mean, interval, variance, its)
+		}
+		if r.histograms && e.Histogram != nil {
+			more = append(more, histogramTable(e, within))
+		}
+	}
+	if estimates.Marginals != nil {
+		more = append(more, marginalTable(estimates.Marginals, within))
+	}
+	err := means.print(w)
+	for _, t := range more {
+		_, blank := fmt.Fprintln(w)
+		err = cmp.Or(err, blank, t.print(w))
+	}
+	return err
+}
+
+func histogramTable(e client.Estimate, within string) table {
+	const longest = 40
+	t, highest := table{{e.Name, "PROBABILITY", within}}, 0.0
+	for _, b := range e.Histogram {
+		highest = max(highest, b.P)
+	}
+	for _, b := range e.Histogram {
+		span := fmt.Sprintf("[%.10g, %.10g)", b.From, b.To)
+		if e.Whole && b.To == b.From+1 {
+			span = fmt.Sprintf("%.15g", b.From)
+		}
+		if p, interval := figure(b.P, nil, nil, &b.Low, &b.High); b.P > 0 {
+			t.add(span, p, interval, strings.Repeat("#", int(math.Round(longest*b.P/highest))))
+		}
+	}
+	return t
+}
+
+func marginalTable(marginals []client.Marginal, within string) table {
+	t := table{{"SITE", "VALUE", "PROBABILITY", within}}
+	for _, m := range marginals {
+		p, interval := figure(m.P, m.Least, m.Most, &m.Low, &m.High)
+		if m.To != "" {
+			m.Site += " - " + m.To
+		}
+		t.add(m.Site, m.Value, p, interval)
+	}
+	return t
+}
+
+// writeEstimatesCSV writes one long table, whose first column says what a row is.
+func writeEstimatesCSV(w io.Writer, estimates client.Estimates) error {
+	out := bufio.NewWriter(w) // It keeps its first error for Flush.
+	_, _ = out.WriteString("kind,name,other,value,from,to,estimate,low,high,least,most,provisional\n")
+	row := func(kind string, of models.Event, numbers ...*float64) {
+		cells := []string{kind, output.Cell(of.Site), output.Cell(of.To), of.Value}
+		if _, err := strconv.Atoi(of.Value); err != nil { // A spin of -1 is no formula.
+			cells[3] = output.Cell(of.Value)
+		}
+		for _, x := range numbers {
+			if cells = append(cells, ""); x != nil {
+				cells[len(cells)-1] = strconv.FormatFloat(*x, 'g', -1, 64)
+			}
+		}
+		_, _ = fmt.Fprintf(out, "%s,%t\n", strings.Join(cells, ","), estimates.Provisional)
+	}
+	for _, e := range estimates.Stats {
+		of := models.Event{Site: e.Name}
+		if row("mean", of, nil, nil, &e.Mean, e.Low, e.High, e.Least, e.Most); e.Variance != nil {
+			row("variance", of, nil, nil, e.Variance, e.VarianceLow, e.VarianceHigh, nil, nil)
+		}
+		for _, b := range e.Histogram {
+			row("bin", of, &b.From, &b.To, &b.P, &b.Low, &b.High, nil, nil)
+		}
+	}
+	for _, m := range estimates.Marginals {
+		row("marginal", m.Event, nil, nil, &m.P, &m.Low, &m.High, m.Least, m.Most)
+	}
+	return out.Flush()
+}

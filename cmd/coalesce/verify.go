@@ -1,0 +1,90 @@
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce/coalesce/internal/archive"
+	"github.com/coalesce/coalesce/internal/cli"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+func verifyCommand(registry models.Registry) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "verify FILE",
+		Short: "Check a file against its checksum, and draw a part of it again to compare",
+		Example: `  coalesce verify spins.npy
+  coalesce verify spins.npy --from 5000 --count 100
+  coalesce verify trees.parquet --all`,
+		Args: cli.Args(1, 1, "the file"),
+	}
+	flags := command.Flags()
+	from := flags.Uint64("from", 0, "the `INDEX` at which the part begins (default: at random)")
+	size := flags.Uint64("count", 0, "the number `K` of samples in the part (default: about half a second's worth)")
+	all := flags.Bool("all", false, "draw every sample again")
+	described := flags.String("provenance", "", "the `FILE` with the provenance, if it is not beside the samples")
+	withPrograms := cli.Programs(flags)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		if *all && (flags.Changed("from") || flags.Changed("count")) || flags.Changed("count") && *size == 0 {
+			return &models.InputError{Cause: "the part is empty, or is given twice", Hint: "give --all, or --from and a --count of at least 1"}
+		}
+		registry, err := withPrograms(registry)
+		if err != nil {
+			return err
+		}
+		f, err := archive.Open(args[0], *described)
+		if err != nil {
+			return err
+		}
+		defer f.Close()
+		if !flags.Changed("from") {
+			*from = f.From
+		}
+		if err := f.Part("--from and --count", *from, max(*size, min(f.Count, 1))); err != nil {
+			return err
+		}
+		t := table{{"request", fmt.Sprintf("%s samples of %s", count(f.Request.N), f.Request.Model)}, {"seed", strconv.FormatUint(f.Seed, 10)}}
+		defer func() { _ = t.print(os.Stdout) }() // What did pass is worth seeing beside an error.
+		if f.Partial {
+			t.add("warning", "PARTIAL: the file has only what was finished of its request")
+		}
+		if err := f.CheckBytes(); err != nil {
+			return err
+		}
+		ctx := command.Context()
+		if _, err = f.Load(registry); err == nil {
+			err = f.CheckSamples(ctx)
+		}
+		if err == nil || f.FileSHA256 != "" && f.SamplesSHA256 == "" {
+			t.add("checksum", "matches")
+		}
+		if err != nil || f.Count == 0 {
+			return err
+		}
+		plan, err := f.Replan(ctx)
+		if err != nil {
+			return err
+		}
+		t.add("algorithm", describePlan(&plan))
+		if *all || f.IsPicture() {
+			*from, *size = f.From, f.Count
+		}
+		if *size == 0 {
+			const nanos = 500e6
+			*size = min(max(uint64(nanos/plan.SampleNanos), plan.BlockSize), f.Count-(*from-f.From))
+			if !flags.Changed("from") {
+				*from += rand.Uint64N(f.Count - *size + 1)
+			}
+		}
+		if err := f.Compare(ctx, plan, *from, *size); err != nil {
+			return err
+		}
+		t.add("verified", fmt.Sprintf("samples %d to %d, drawn again, are the same (%s of %s)", *from, *from+*size-1, count(*size), count(f.Count)))
+		return nil
+	}
+	return command
+}

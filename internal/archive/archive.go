@@ -1,0 +1,154 @@
+// Package archive opens a file of samples by its provenance, to read or to verify it.
+package archive
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// A File is an output, with what it says of itself.
+type File struct {
+	output.Provenance
+	Path string
+
+	format output.Format
+	file   *os.File
+	size   int64
+	task   *models.Task
+	model  models.Model
+}
+
+func unreadable(path string, err error, hint string) error {
+	if quoting, ok := errors.AsType[*fs.PathError](err); ok {
+		err = quoting.Err
+	}
+	return &models.InputError{Place: path, Cause: err.Error(), Hint: hint}
+}
+
+// Open opens a file. Its provenance is in the file that described names, or if that
+// is empty, inside or beside it.
+func Open(path, described string) (_ *File, err error) {
+	f := &File{Path: path}
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		err = errors.New("it is not a regular file")
+	}
+	if err == nil {
+		f.size = info.Size()
+		f.file, err = os.Open(path)
+	}
+	if err != nil {
+		return nil, unreadable(path, err, "name a file that `coalesce sample` or `coalesce fetch` wrote")
+	}
+	if err := f.describe(described); err != nil {
+		f.Close()
+		return nil, err
+	}
+	return f, nil
+}
+
+func (f *File) bytes() *io.SectionReader { return io.NewSectionReader(f.file, 0, f.size) }
+
+func (f *File) describe(described string) (err error) {
+	var magic [4]byte
+	var data []byte
+	place := cmp.Or(described, f.Path+output.ProvenanceEnding)
+	if _, _ = f.file.ReadAt(magic[:], 0); described == "" && string(magic[:]) == "PAR1" { // A shorter file is not Parquet.
+		place = f.Path
+		if data, err = output.ProvenanceInside(f.bytes()); err != nil {
+			return f.differs("it cannot be read as Parquet from Coalesce: %v", err)
+		}
+	} else if data, err = readLimited(place); err != nil {
+		return unreadable(place, err, "it holds the request and the checksum; keep it beside the samples, or name it with --provenance")
+	}
+	if f.Provenance, err = output.ParseProvenance(data); err != nil {
+		return unreadable(place, fmt.Errorf("the provenance cannot be read: %w", err), "use the one that was written with the samples")
+	}
+	f.format, err = output.Find(place, f.FileFormat)
+	return err
+}
+
+func readLimited(path string) ([]byte, error) {
+	const limit = models.MaxRequestBytes + 1<<20
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // It was only read.
+	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if len(data) > limit {
+		return nil, fmt.Errorf("it is larger than the limit of %d MiB", limit>>20)
+	}
+	return data, err
+}
+
+// Close closes the file.
+func (f *File) Close() { _ = f.file.Close() } // It was only read.
+
+// Load loads the file's request, which all that reads its samples needs.
+func (f *File) Load(registry models.Registry) (task *models.Task, err error) {
+	if f.model, err = registry.Find(f.Request.Model); err != nil {
+		return nil, unreadable(f.Path, fmt.Errorf("this program does not have its model, %s", models.Quote(f.Request.Model)),
+			"add it with --program; or draw the samples again where they came from, with the same seed, and compare the files")
+	}
+	f.task, err = registry.Load(f.Request)
+	return f.task, err
+}
+
+// Part checks that the file has count samples from an index on.
+func (f *File) Part(place string, from, count uint64) error {
+	if from < f.From || from-f.From > f.Count || count > f.Count-(from-f.From) {
+		return &models.InputError{
+			Place: place, Cause: fmt.Sprintf("%s has %d samples from index %d, and so not %d from %d", f.Path, f.Count, f.From, count, from), Hint: "choose a part within those",
+		}
+	}
+	return nil
+}
+
+func (f *File) source() output.Source {
+	return output.Source{SectionReader: f.bytes(), Shape: f.task.Shape(), First: f.From}
+}
+
+// Batches reads count samples from an index on, in batches that end where tours do.
+// If stats is set, it refuses a format that has none.
+func (f *File) Batches(ctx context.Context, from, count uint64, stats bool, use func(*models.Batch) error) error {
+	if f.format.Draw != nil {
+		return unreadable(f.Path, errors.New("it is a picture, from which no samples can be read"), "write them as .parquet, .csv or .jsonl")
+	}
+	shape, end := f.task.Shape(), from+count
+	tour := max(shape.TourLength, 1)
+	size := tour * max(uint64((1<<20)/(shape.RowBytes()+64))/tour, 1)
+	var batch *models.Batch
+	for s, err := range f.format.Read(f.source(), from, count) {
+		if err != nil {
+			return unreadable(f.Path, err, "`coalesce verify` checks whether the file is as it was written")
+		}
+		if stats && s.Stats == nil {
+			return unreadable(f.Path, errors.New("it holds states and no statistics"), "write the samples as .parquet, .csv or .jsonl")
+		}
+		if batch == nil {
+			batch = models.NewBatch(shape, s.Index, int(min(size-s.Index%size, end-s.Index)))
+		}
+		i := int(s.Index - batch.First)
+		if batch.Steps[i] = s.Steps; shape.Real {
+			batch.SetReals(i, models.Reals(nil, s.Row))
+		} else {
+			copy(batch.Row(i), s.Row)
+		}
+		if copy(batch.Stats(i), s.Stats); i+1 == batch.Len() {
+			if err := cmp.Or(use(batch), ctx.Err()); err != nil {
+				return err
+			}
+			batch = nil
+		}
+	}
+	return nil
+}

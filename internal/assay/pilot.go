@@ -1,0 +1,141 @@
+// Package assay designs an experiment before it is run: how many samples a
+// precision needs, how many steps a time allows, and how long samples take.
+//
+// Its pilots are ordinary requests, with seeds of their own. So what they decide is
+// independent of the experiment's samples, and adds no bias even where a clock is read.
+package assay
+
+import (
+	"context"
+	"time"
+
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+	"github.com/coalesce/coalesce/pkg/sampler"
+)
+
+// A Service is a coordinator, in this process or over HTTP.
+type Service interface {
+	Submit(ctx context.Context, request models.Request) (client.Status, error)
+	Status(ctx context.Context, id string) (client.Status, error)
+	Extend(ctx context.Context, id string, n uint64) (client.Status, error)
+	EstimatesWith(ctx context.Context, id string, query client.Query) (client.Estimates, error)
+	Samples(ctx context.Context, id string, selection client.Selection, sink client.Sink) error
+	Delete(ctx context.Context, id string) error
+	Workers(ctx context.Context) ([]client.Worker, error)
+}
+
+// Await returns a request's status when it has ended, with an error unless it is done.
+func Await(ctx context.Context, s Service, status client.Status) (_ client.Status, err error) {
+	for pause := time.Millisecond; err == nil && !status.State.Ended(); pause = min(pause+pause/8, 100*time.Millisecond) {
+		select {
+		case <-ctx.Done():
+			return status, ctx.Err()
+		case <-time.After(pause):
+		}
+		status, err = s.Status(ctx, status.ID)
+	}
+	if err != nil {
+		return status, err
+	}
+	return status, status.Err()
+}
+
+// A pilot is a request that grows in rounds. Each round is finished, so that none
+// of its figures favours fast samples.
+type pilot struct {
+	service Service
+	request models.Request
+	sink    client.Sink // nil if its samples are not wanted
+	client.Status
+}
+
+// newPilot takes its seed from the request's, which must have one.
+func newPilot(s Service, request models.Request, sink client.Sink) *pilot {
+	request.Seed = new(sampler.NewStream(*request.Seed, "assay", 0).Rand().Uint64())
+	request.Budget, request.Streams, request.Marginals, request.StatsOnly, request.Drain = 0, 0, false, sink == nil, true
+	return &pilot{service: s, request: request, sink: sink}
+}
+
+// grow raises the pilot's n.
+func (p *pilot) grow(ctx context.Context, n uint64) (err error) {
+	var status client.Status
+	before := p.N
+	if p.request.N = n; before == 0 {
+		status, err = p.service.Submit(ctx, p.request)
+	} else {
+		status, err = p.service.Extend(ctx, p.ID, n)
+	}
+	if err != nil {
+		return err
+	}
+	if p.ID = status.ID; p.sink != nil {
+		err = p.service.Samples(ctx, p.ID, client.Selection{From: before}, p.sink)
+	}
+	if err == nil {
+		status, err = Await(ctx, p.service, status)
+	}
+	if err == nil {
+		p.Status = status
+	}
+	return err
+}
+
+// fill grows a pilot that has had its first round, in whole blocks, until its
+// samples have taken about some seconds of a thread, or it has most of them.
+func (p *pilot) fill(ctx context.Context, seconds float64, most uint64) error {
+	for {
+		block := p.Plan.BlockSize
+		n := min(uint64(min(seconds/p.WorkerSeconds, 16)*float64(p.N)), most) / block * block
+		if p.N < block && (p.Plan.SampleNanos*float64(block) < seconds*1e9 || p.request.Cutoff > 0) { // Idle lanes cost as much as busy ones.
+			n = max(n, block)
+		}
+		if n < p.N+p.N/2+1 {
+			return nil
+		}
+		if err := p.grow(ctx, n); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *pilot) close(ctx context.Context) {
+	if p.ID != "" {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+		defer cancel()
+		_ = p.service.Delete(ctx, p.ID) // Otherwise it expires.
+	}
+}
+
+// threads counts those that serve a model, and at least one.
+func threads(ctx context.Context, s Service, model string) (count int, err error) {
+	workers, err := s.Workers(ctx)
+	for _, w := range workers {
+		if _, serves := w.Models[model]; serves {
+			count += w.Threads
+		}
+	}
+	return max(count, 1), err
+}
+
+// Steps returns the budget that lets a request end about a duration from now, if it
+// has the workers to itself.
+func Steps(ctx context.Context, s Service, request models.Request, duration time.Duration) (uint64, error) {
+	started, p := time.Now(), newPilot(s, request, nil)
+	defer p.close(ctx)
+	if err := p.grow(ctx, 1); err != nil {
+		return 0, err
+	}
+	planning := time.Since(started).Seconds() - p.WorkerSeconds // The request will need as long for a plan of its own.
+	count, err := threads(ctx, s, request.Model)
+	if err == nil {
+		err = p.fill(ctx, min(duration.Seconds()/10, 2)*float64(count), models.MaxSamples)
+	}
+	if err != nil {
+		return 0, err
+	}
+	estimates, err := s.EstimatesWith(ctx, p.ID, client.Query{})
+	left := max((duration-time.Since(started)).Seconds()-planning, duration.Seconds()/10)
+	pace := max(estimates.MeanSteps, 1) * float64(p.N) / p.WorkerSeconds * float64(count)
+	return uint64(min(max(pace*left, float64(max(request.Streams, 1))), models.MaxBudget)), err
+}

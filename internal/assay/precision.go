@@ -1,0 +1,140 @@
+package assay
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// A Target is how far a statistic's confidence interval may reach from its mean.
+type Target struct {
+	// Statistic is empty for every statistic.
+	Statistic string
+	Reach     float64
+	// Relative makes Reach a share of the mean's size.
+	Relative bool
+}
+
+func precisionError(cause, hint string) error {
+	return &models.InputError{Place: "--precision", Cause: cause, Hint: hint}
+}
+
+// ParseTargets reads a list such as "energy=0.5,magnetisation=1%", or a bare "0.5".
+func ParseTargets(text string) (targets []Target, err error) {
+	for part := range strings.SplitSeq(text, ",") {
+		var t Target
+		if at := strings.LastIndexByte(part, '='); at >= 0 {
+			t.Statistic, part = strings.TrimSpace(part[:at]), part[at+1:]
+		}
+		number, relative := strings.CutSuffix(strings.TrimSpace(part), "%")
+		if t.Reach, err = strconv.ParseFloat(strings.TrimSpace(number), 64); relative {
+			t.Reach, t.Relative = t.Reach/100, true
+		}
+		if err != nil || !(t.Reach > 0 && t.Reach <= models.MaxMagnitude) {
+			return nil, precisionError(models.Quote(part)+" is not a number above 0", "write it as energy=0.5 or energy=1%, or as 0.5 for every statistic")
+		}
+		targets = append(targets, t)
+	}
+	return targets, nil
+}
+
+// Allows returns how far the target lets an estimate's interval reach.
+func (t Target) Allows(e client.Estimate) float64 {
+	switch {
+	case t.Statistic != "" && t.Statistic != e.Name:
+		return math.Inf(1)
+	case t.Relative:
+		return t.Reach * math.Abs(e.Mean)
+	}
+	return t.Reach
+}
+
+// Sizes of the pilot, in observations.
+const (
+	fewest = 64
+	// patience is where it gives up on seeing a statistic vary, or its mean leave zero.
+	patience = 1 << 16
+)
+
+// caution is the level at which the pilot's own error is allowed for.
+const caution = 0.98
+
+// Size returns an n at which a request's intervals, at a level, all but surely meet
+// the targets, and the pilot's own n.
+//
+// Stopping when the interval looks narrow would favour samples that happen to agree.
+// Here, as in Stein's two stages, n is settled before the first sample is drawn.
+func Size(ctx context.Context, s Service, request models.Request, targets []Target, level float64, warn func(string)) (n, pilotN uint64, err error) {
+	p, tour := newPilot(s, request, nil), max(request.TourLength, 1)
+	defer p.close(ctx)
+	for seen := uint64(fewest); ; seen *= 4 {
+		if err := p.grow(ctx, seen*tour); err != nil {
+			return 0, 0, err
+		}
+		estimates, err := s.EstimatesWith(ctx, p.ID, client.Query{Level: caution})
+		if err != nil {
+			return 0, 0, err
+		}
+		w, err := weigh(estimates, targets, level)
+		switch blind := w.constant != "" || w.nearZero != ""; {
+		case err != nil:
+			return 0, 0, err
+		case w.likely*float64(tour) > models.MaxSamples:
+			return 0, 0, precisionError(fmt.Sprintf("it needs about %.2g samples, which is past the limit of %.0g", w.likely*float64(tour), float64(models.MaxSamples)), "ask for less")
+		case blind && seen < patience:
+			continue
+		case w.nearZero != "":
+			return 0, 0, precisionError(fmt.Sprintf("the mean of %s cannot be told from 0 in %d samples, so a share of it means nothing", w.nearZero, p.N), "give a width without %, as in "+w.nearZero+"=0.1")
+		case w.constant != "":
+			warn(fmt.Sprintf("%s did not vary in the pilot's %d samples, so its precision is not assured", w.constant, p.N))
+		// Four times the pilot would about halve the margin.
+		case (w.safe-w.likely)/2 > 3*float64(seen):
+			continue
+		}
+		return uint64(min(math.Ceil(max(w.safe, fewest))*float64(tour), models.MaxSamples)), p.N, nil
+	}
+}
+
+// A need is the observations that some targets call for.
+type need struct {
+	likely, safe       float64
+	constant, nearZero string // statistics of which the pilot cannot tell
+}
+
+func weigh(pilot client.Estimates, targets []Target, level float64) (w need, err error) {
+	z, margin, seen := distuv.UnitNormal.Quantile((1+level)/2), distuv.UnitNormal.Quantile((1+caution)/2), float64(pilot.Observations)
+	var names []string
+	for _, e := range pilot.Stats {
+		names = append(names, e.Name)
+	}
+	for _, t := range targets {
+		if t.Statistic != "" && !slices.Contains(names, t.Statistic) {
+			return w, models.Unknown("--precision", "statistic", t.Statistic, names)
+		}
+		for _, e := range pilot.Stats {
+			reach, surely := t.Allows(e), t.Allows(client.Estimate{Name: e.Name, Mean: max(*e.Low, -*e.High, 0)})
+			switch {
+			case math.IsInf(reach, 1):
+			case *e.StdErr == 0:
+				w.constant, w.safe = e.Name, max(w.safe, seen)
+			case surely == 0:
+				w.nearZero = e.Name
+			default:
+				// The variance is off by up to this logarithm in the pilot, and by less in the run itself.
+				off := max(math.Log(*e.VarianceHigh / *e.Variance), margin*math.Sqrt(2/seen))
+				needed := func(reach float64) float64 { return math.Pow(z**e.StdErr/reach, 2) * seen }
+				w.likely = max(w.likely, needed(reach))
+				w.safe = max(w.safe, needed(surely)*math.Exp(off*math.Sqrt(1+seen/max(needed(surely), fewest))))
+			}
+		}
+	}
+	return w, nil
+}

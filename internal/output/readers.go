@@ -1,0 +1,233 @@
+package output
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// atEnd turns the end of a file into no error.
+func atEnd(err error) error {
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+func readJSONLines(source Source, from uint64, yield func(Sample) error) error {
+	lines := bufio.NewReaderSize(source, 1<<20)
+	for index := source.First; ; index++ {
+		text, err := lines.ReadBytes('\n')
+		if err != nil {
+			return atEnd(err)
+		}
+		if index < from {
+			continue
+		}
+		var line struct {
+			Index, Steps uint64
+			State        json.RawMessage
+			Stats        map[string]float64
+		}
+		if err := json.Unmarshal(text, &line); err != nil {
+			return err
+		}
+		s := Sample{Index: line.Index, Steps: line.Steps, Stats: []float64{}}
+		for _, name := range source.Shape.Stats {
+			s.Stats = append(s.Stats, line.Stats[name])
+		}
+		// A number, a list of them and a list of points all become one list.
+		var entries []float64
+		for field := range bytes.FieldsFuncSeq(line.State, func(r rune) bool { return r == '[' || r == ']' || r == ',' || r == ' ' }) {
+			x, err := strconv.ParseFloat(string(field), 64)
+			if entries = append(entries, x); err != nil {
+				return errMisshapen
+			}
+		}
+		if s.Row, err = pack(source.Shape, entries); err == nil {
+			err = yield(s)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func readCSV(source Source, from uint64, yield func(Sample) error) error {
+	table := csv.NewReader(bufio.NewReaderSize(source, 1<<20))
+	table.ReuseRecord = true
+	_, err := table.Read()
+	for err == nil {
+		var cells []string
+		if cells, err = table.Read(); err != nil {
+			break
+		}
+		if index, err := strconv.ParseUint(cells[0], 10, 64); err == nil && index < from {
+			continue
+		}
+		if source.Shape.Labels != nil {
+			cells = cells[:len(cells)-1]
+		}
+		numbers := make([]float64, len(cells))
+		for i, cell := range cells {
+			if numbers[i], err = strconv.ParseFloat(cell, 64); cell == "" {
+				numbers[i] = math.NaN()
+			} else if err != nil {
+				return fmt.Errorf("%s is not a number", models.Quote(cell))
+			}
+		}
+		var s Sample
+		if s, err = tableRow(source.Shape, numbers); err == nil {
+			err = yield(s)
+		}
+	}
+	return atEnd(err)
+}
+
+func readNumpy(source Source, from uint64, yield func(Sample) error) error {
+	shape := source.Shape
+	descr, size := elementType(shape)
+	width, skipped := shape.Width, from-source.First
+	if shape.Coordinates != nil {
+		width, skipped = 1+len(shape.Coordinates), 0
+	}
+	start := int64(len(numpyHeader("", ""))) + int64(skipped)*int64(width*size)
+	rows := bufio.NewReaderSize(io.NewSectionReader(source, start, source.Size()-start), 1<<20)
+	data, entries := make([]byte, width*size), make([]float64, width)
+	for s := (Sample{Index: from}); ; s.Index++ {
+		_, err := io.ReadFull(rows, data)
+		if err != nil {
+			return atEnd(err)
+		}
+		for i := range entries {
+			var word [8]byte
+			copy(word[8-size:], data[i*size:][:size])
+			switch bits := binary.LittleEndian.Uint64(word[:]); descr[1] {
+			case 'f':
+				entries[i] = math.Float64frombits(bits)
+			case 'u':
+				entries[i] = float64(bits >> (64 - 8*size))
+			default:
+				entries[i] = float64(int64(bits) >> (64 - 8*size))
+			}
+		}
+		state := entries
+		if shape.Coordinates != nil {
+			s.Index, state = uint64(entries[0]), entries[1:]
+		}
+		if s.Row, err = pack(shape, state); err == nil {
+			err = yield(s)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func readBlocks(source Source, _ uint64, yield func(Sample) error) error {
+	for header := true; ; header = false {
+		var size uint32
+		if err := binary.Read(source, binary.LittleEndian, &size); err != nil {
+			return atEnd(err)
+		}
+		frame, err := io.ReadAll(io.LimitReader(source, int64(size)))
+		if err != nil {
+			return err
+		}
+		if header {
+			continue
+		}
+		batch, err := models.DecodeBatch(source.Shape, frame)
+		for i := 0; err == nil && i < batch.Len(); i++ {
+			s := SampleOf(batch, i)
+			s.Row = bytes.Clone(s.Row)
+			err = yield(s)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// withParquet opens a file. The library panics on some kinds of damage.
+func withParquet(file *io.SectionReader, use func(*parquet.File) error) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("it is damaged: %v", fault)
+		}
+	}()
+	opened, err := parquet.OpenFile(file, file.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return err
+	}
+	return use(opened)
+}
+
+// ProvenanceInside returns the JSON of a Parquet file's provenance.
+func ProvenanceInside(file *io.SectionReader) (data []byte, err error) {
+	err = withParquet(file, func(f *parquet.File) error {
+		text, found := f.Lookup(provenanceKey)
+		if data = []byte(text); !found {
+			return errors.New("it has no metadata from Coalesce")
+		}
+		return nil
+	})
+	return data, err
+}
+
+func readParquet(source Source, _ uint64, yield func(Sample) error) error {
+	return withParquet(source.SectionReader, func(f *parquet.File) error {
+		if !parquet.EqualNodes(f.Schema(), parquetSchema(source.Shape)) {
+			return errMisshapen
+		}
+		reader := parquet.NewReader(f)
+		defer func() { _ = reader.Close() }() // Nothing was written.
+		rows := make([]parquet.Row, 1+chunkValues/(source.Shape.Width+64))
+		for {
+			n, end := reader.ReadRows(rows)
+			for _, row := range rows[:n] {
+				s, err := parquetRow(source.Shape, row)
+				if err == nil {
+					err = yield(s)
+				}
+				if err != nil {
+					return err
+				}
+			}
+			if end != nil || n == 0 {
+				return atEnd(end)
+			}
+		}
+	})
+}
+
+func parquetRow(shape models.Shape, row parquet.Row) (Sample, error) {
+	descr, _ := elementType(shape)
+	numbers := make([]float64, 0, len(row))
+	for _, v := range row {
+		switch kind := v.Kind(); {
+		case v.IsNull() && shape.Coordinates != nil:
+			numbers = append(numbers, math.NaN())
+		case kind == parquet.Double:
+			numbers = append(numbers, v.Double())
+		case kind == parquet.Int32 && descr[1] == 'u':
+			numbers = append(numbers, float64(v.Uint32()))
+		case kind == parquet.Int32:
+			numbers = append(numbers, float64(v.Int32()))
+		case kind == parquet.Int64:
+			numbers = append(numbers, float64(v.Int64()))
+		}
+	}
+	return tableRow(shape, numbers)
+}

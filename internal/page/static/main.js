@@ -1,0 +1,90 @@
+// The lists of requests and workers, refreshed every second.
+
+import { get, hasToken, Refusal, setToken } from "./api.js";
+import { showDetail } from "./detail.js";
+import { $, cell, count, ended, make, number, progress, show } from "./dom.js";
+import { offerModels } from "./form.js";
+
+const mostRows = 200;
+const sightings = new Map(); // of running requests, by id: their last few [time, completed]
+
+function rate(status) {
+  if (status.state === "done") return (1000 * status.n) / Math.max(Date.parse(status.ended) - Date.parse(status.created), 1);
+  if (ended(status)) return NaN;
+  const seen = [...(sightings.get(status.id) ?? []), [performance.now(), status.completed]].slice(-6);
+  sightings.set(status.id, seen);
+  return (1000 * (status.completed - seen[0][1])) / (seen.at(-1)[0] - seen[0][0]);
+}
+
+function requestRow(status, chosen) {
+  const pace = rate(status);
+  return make("tr", { className: status.id === chosen ? "chosen" : "" },
+    cell(make("a", { href: "#" + status.id }, status.id.slice(0, 8))),
+    cell(status.model),
+    make("td", { className: status.state, title: status.warning ?? "" }, status.state + (status.warning ? " ⚠" : "")),
+    cell(make("progress", { max: status.n, value: status.completed }), progress(status)),
+    number(Number.isFinite(pace) ? count(pace) + "/s" : ""),
+    number(count(status.reissued)),
+    cell(new Date(status.created).toLocaleString()));
+}
+
+const workerRow = (w) => make("tr", {},
+  make("td", { title: w.id }, w.host),
+  number(`${w.busy} of ${w.threads}`),
+  Object.assign(number(count(Object.keys(w.models).length)), { title: Object.keys(w.models).join(", ") }));
+
+async function refresh() {
+  const [{ requests }, { workers }] = await Promise.all([get("requests"), get("workers")]);
+  const chosen = location.hash.slice(1);
+  for (const id of sightings.keys()) {
+    if (!requests.some((r) => r.id === id && !ended(r))) sightings.delete(id);
+  }
+  $("login").hidden = true;
+  $("main").hidden = false;
+  show($("requests"), requests.slice(0, mostRows).map((status) => requestRow(status, chosen)));
+  $("requests-note").textContent = requests.length > mostRows ? `The newest ${mostRows} of ${count(requests.length)}.` : requests.length ? "" : "There are none yet.";
+  show($("workers"), workers.map(workerRow));
+  $("workers-note").textContent = workers.length ? "" : "No worker is connected, so requests will wait.";
+  await offerModels(workers);
+  await showDetail(requests.find((r) => r.id === chosen));
+}
+
+let wake = () => {};
+let due = false;
+
+// soon asks for a refresh without the usual pause.
+function soon() {
+  due = true;
+  wake();
+}
+
+addEventListener("hashchange", soon);
+addEventListener("changed", soon);
+$("login").addEventListener("submit", (event) => {
+  event.preventDefault();
+  setToken($("token").value.trim());
+  $("token").value = "";
+  soon();
+});
+
+for (;;) {
+  due = false;
+  try {
+    if (!document.hidden) await refresh();
+    $("trouble").textContent = "";
+  } catch (error) {
+    if (error.status === 401) {
+      $("login").hidden = false;
+      $("main").hidden = true;
+      $("login-problem").textContent = hasToken() ? "That token is wrong." : "";
+    } else {
+      $("trouble").textContent = error instanceof Refusal ? error.message : "The coordinator cannot be reached; trying again.";
+    }
+  }
+  if (!due) {
+    await new Promise((resolve) => {
+      wake = resolve;
+      if ($("login").hidden) setTimeout(resolve, 1000);
+    });
+  }
+}

@@ -1,0 +1,98 @@
+package picture
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/coalesce/coalesce/pkg/client"
+	"github.com/coalesce/coalesce/pkg/models"
+)
+
+// The plotting area of a histogram.
+const left, top, right, bottom = 70.0, 64.0, 770.0, 440.0
+
+// Histogram draws the law of one statistic, with each bin's confidence interval.
+func Histogram(estimates client.Estimates, statistic string, of client.Status) (*Picture, error) {
+	var names []string
+	for _, e := range estimates.Stats {
+		names = append(names, e.Name)
+	}
+	i := slices.Index(names, statistic)
+	if i < 0 && names != nil {
+		return nil, models.Unknown("histogram", "statistic", statistic, names)
+	}
+	if i < 0 || estimates.Stats[i].Histogram == nil {
+		return nil, &models.InputError{Place: "histogram", Cause: "the request has none yet, or has a cutoff", Hint: "wait for samples, or leave out the cutoff"}
+	}
+	p := &Picture{width: 800, height: 500}
+	p.bars(estimates.Stats[i])
+	note := fmt.Sprintf("%s, seed %d; %d samples; whiskers are %.9g%% intervals", of.Model, of.Seed, estimates.N, 100*estimates.Level)
+	if estimates.Provisional {
+		note = "PROVISIONAL: " + note
+	}
+	p.labels = append(p.labels,
+		label{"Probability of " + statistic, point{left, 28}, 18, 0}, label{note, point{left, 48}, 13, 0},
+		label{statistic, point{(left + right) / 2, bottom + 44}, 14, 0.5})
+	return p, nil
+}
+
+func (p *Picture) bars(e client.Estimate) {
+	// The bar of some whole numbers is centred on them.
+	shift, finest := 0.0, 0.0
+	if e.Whole {
+		shift, finest = 0.5, 1
+	}
+	bins, highest := e.Histogram, 0.0
+	for _, b := range bins {
+		highest = max(highest, 1.04*b.High)
+	}
+	from, to := bins[0].From-shift, bins[len(bins)-1].To-shift
+	pad := (to - from) * max(0.02, 1.5-0.25*float64(len(bins)))
+	from, to = from-pad, to+pad
+	x := func(value float64) float64 { return math.Round(left + (right-left)*(value-from)/(to-from)) }
+	y := func(probability float64) float64 { return math.Round(bottom - (bottom-top)*probability/highest) }
+
+	for _, t := range ticks(0, highest, 0) {
+		p.box(faint, left, y(t.at), right, y(t.at)+1)
+		p.labels = append(p.labels, label{t.text, point{left - 8, y(t.at) + 5}, 13, 1})
+	}
+	for _, b := range bins {
+		x0, x1 := x(b.From-shift), x(b.To-shift)
+		p.box(hues[9], x0+1, y(b.P), x1, bottom)
+		if middle := math.Floor((x0 + x1) / 2); b.P > 0 {
+			p.box(ink, middle, y(b.High), middle+1, y(b.Low)+1)
+		}
+	}
+	p.box(ink, left, bottom, right, bottom+1)
+	for _, t := range ticks(from, to, finest) {
+		p.box(ink, x(t.at), bottom, x(t.at)+1, bottom+6)
+		p.labels = append(p.labels, label{t.text, point{x(t.at), bottom + 22}, 13, 0.5})
+	}
+}
+
+type tick struct {
+	at   float64
+	text string
+}
+
+// ticks returns a few round numbers in a range, no closer than finest.
+func ticks(from, to, finest float64) (all []tick) {
+	const most = 8
+	step := math.Pow(10, math.Floor(math.Log10((to-from)/most)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (to-from)/step > most {
+			step *= factor
+		}
+	}
+	step = max(step, finest)
+	for i := range most + 1 {
+		if at := (math.Ceil(from/step) + float64(i)) * step; at <= to && (i == 0 || at > all[len(all)-1].at) {
+			all = append(all, tick{at, strconv.FormatFloat(at+0, 'g', 10, 64)})
+		} else {
+			break
+		}
+	}
+	return all
+}
