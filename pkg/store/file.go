@@ -77,12 +77,25 @@ func (s fileStore) view(id string, bucket []byte, f func(*bbolt.Bucket) error) e
 	})
 }
 
+// exists reports whether a request's bucket, which may be nil, has a field.
+func exists(request *bbolt.Bucket) bool {
+	if request == nil {
+		return false
+	}
+	name, _ := request.Bucket(fieldsBucket).Cursor().First()
+	return name != nil
+}
+
 func (s fileStore) Create(_ context.Context, id string, fields, blobs Values) (bool, error) {
 	return s.update(func(requests *bbolt.Bucket) error {
-		request, err := requests.CreateBucket([]byte(id))
-		if errors.Is(err, bolterrors.ErrBucketExists) {
+		if old := requests.Bucket([]byte(id)); exists(old) {
 			return errUnchanged
+		} else if old != nil {
+			if err := requests.DeleteBucket([]byte(id)); err != nil {
+				return err
+			}
 		}
+		request, err := requests.CreateBucket([]byte(id))
 		for _, name := range [][]byte{fieldsBucket, blobsBucket} {
 			if err == nil {
 				_, err = request.CreateBucket(name)
@@ -98,7 +111,7 @@ func (s fileStore) Create(_ context.Context, id string, fields, blobs Values) (b
 func (s fileStore) Swap(_ context.Context, id string, change Change) (bool, error) {
 	return s.update(func(requests *bbolt.Bucket) error {
 		request := requests.Bucket([]byte(id))
-		if request == nil {
+		if !exists(request) {
 			return errUnchanged
 		}
 		for name, value := range change.Expect {

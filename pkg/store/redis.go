@@ -61,7 +61,7 @@ for i = writes, #ARGV, 2 do
 end
 return 1`
 
-// dropScript removes blobs, unless their request has been created anew.
+// dropScript removes blobs, unless their request exists.
 const dropScript = `
 if redis.call('EXISTS', KEYS[1]) == 1 then return 0 end
 for i = 3, #KEYS do
@@ -90,7 +90,7 @@ func OpenRedis(ctx context.Context, address string, secure *tls.Config) (Store, 
 	s := &redisStore{client}
 	if err := s.check(ctx); err != nil {
 		_ = s.Close() // The first error says more.
-		if _, moved := redis.IsMovedError(err); moved || errors.Is(err, errClustered) {
+		if _, moved := redis.IsMovedError(err); moved {
 			err = errClustered
 		}
 		return nil, fmt.Errorf("cannot use Redis at %s: %w", hosts, err)
@@ -109,11 +109,11 @@ func (s *redisStore) check(ctx context.Context) error {
 		return err
 	}
 	// Hosted servers may hide INFO; such a server is taken on trust.
-	memory := s.client.InfoMap(ctx)
-	if _, single := s.client.(*redis.Client); single && memory.Item("Cluster", "cluster_enabled") == "1" {
+	info := s.client.InfoMap(ctx)
+	if _, single := s.client.(*redis.Client); single && info.Item("Cluster", "cluster_enabled") == "1" {
 		return errClustered
 	}
-	if policy := memory.Item("Memory", "maxmemory_policy"); strings.HasPrefix(policy, "allkeys") {
+	if policy := info.Item("Memory", "maxmemory_policy"); strings.HasPrefix(policy, "allkeys") {
 		return fmt.Errorf("its maxmemory-policy is %s, which drops results silently; set it to noeviction", policy)
 	}
 	return checkFormat(found)
@@ -124,7 +124,16 @@ func (s *redisStore) Create(ctx context.Context, id string, fields, blobs Values
 	if err := s.client.SAdd(ctx, indexKey, id).Err(); err != nil {
 		return false, explain(err)
 	}
-	return s.swap(ctx, id, false, Change{Fields: fields, Blobs: blobs})
+	if vacant, err := s.dropBlobs(ctx, id); !vacant { // A deletion may have been cut short.
+		return false, err
+	}
+	created, err := s.swap(ctx, id, false, Change{Fields: fields, Blobs: blobs})
+	if created {
+		// A deletion may have unlisted the id since. A full store refuses this, and the
+		// request stands all the same.
+		_ = s.client.SAdd(ctx, indexKey, id).Err()
+	}
+	return created, err
 }
 
 func (s *redisStore) Swap(ctx context.Context, id string, change Change) (bool, error) {
@@ -202,16 +211,30 @@ func (s *redisStore) Delete(ctx context.Context, id string) error {
 	if err := s.client.Unlink(ctx, fieldsKey(id)).Err(); err != nil {
 		return err
 	}
+	if vacant, err := s.dropBlobs(ctx, id); !vacant {
+		return err
+	}
+	if err := s.client.SRem(ctx, indexKey, id).Err(); err != nil {
+		return err
+	}
+	// A request that was created anew before now is listed again here, and one that
+	// comes later lists itself.
+	if exists, err := s.client.Exists(ctx, fieldsKey(id)).Result(); exists == 0 {
+		return err
+	}
+	return s.client.SAdd(ctx, indexKey, id).Err()
+}
+
+// dropBlobs removes the blobs of a request that is gone, and reports false if it exists.
+func (s *redisStore) dropBlobs(ctx context.Context, id string) (vacant bool, err error) {
 	for {
 		blobs, err := s.client.SRandMemberN(ctx, blobSetKey(id), 500).Result()
 		if err != nil {
-			return err
+			return false, err
 		}
-		if dropped, err := s.client.Eval(ctx, dropScript, append([]string{fieldsKey(id), blobSetKey(id)}, blobs...)).Bool(); !dropped {
-			return err
-		}
-		if len(blobs) == 0 {
-			return s.client.SRem(ctx, indexKey, id).Err()
+		vacant, err := s.client.Eval(ctx, dropScript, append([]string{fieldsKey(id), blobSetKey(id)}, blobs...)).Bool()
+		if !vacant || len(blobs) == 0 {
+			return vacant, err
 		}
 	}
 }

@@ -25,7 +25,8 @@ type Change struct {
 // A Store is safe for concurrent use, by goroutines and, in Redis, by processes.
 // A request exists for as long as it has a field.
 type Store interface {
-	// Create adds a request, and reports false if it exists already.
+	// Create adds a request, and reports false if it exists already. It keeps no
+	// blob of an earlier request with the same id.
 	Create(ctx context.Context, id string, fields, blobs Values) (bool, error)
 	// Swap applies a change to an existing request, and reports whether it did.
 	Swap(ctx context.Context, id string, change Change) (bool, error)

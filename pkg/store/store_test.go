@@ -111,6 +111,24 @@ func TestContract(t *testing.T) {
 	})
 }
 
+// Blobs without fields are also what a deletion leaves if it is cut short.
+func TestANewRequestInheritsNothing(t *testing.T) {
+	eachStore(t, func(t *testing.T, s store.Store) {
+		ctx := t.Context()
+		must(s.Create(ctx, "a", values("x", "1"), values("old", "samples")))(t)
+		must(s.Swap(ctx, "a", store.Change{Fields: values("x", "")}))(t)
+		if must(s.Swap(ctx, "a", store.Change{Fields: values("x", "2")}))(t) {
+			t.Fatal("a request without fields was changed")
+		}
+		if !must(s.Create(ctx, "a", values("x", "3"), values("new", "samples")))(t) {
+			t.Fatal("a request without fields kept its id")
+		}
+		if old, fresh := must(s.Blob(ctx, "a", "old"))(t), must(s.Blob(ctx, "a", "new"))(t); old != nil || fresh == nil {
+			t.Errorf("the old blob is %q and the new one %q", old, fresh)
+		}
+	})
+}
+
 func TestNoConcurrentChangeIsLost(t *testing.T) {
 	eachStore(t, func(t *testing.T, s store.Store) {
 		must(s.Create(t.Context(), "a", values("n", "0"), nil))(t)
