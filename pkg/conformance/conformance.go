@@ -10,6 +10,7 @@ package conformance
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"testing"
@@ -83,11 +84,14 @@ func RunRule[S, U any](t *testing.T, rule sampler.Rule[S, U], law Law, state fun
 }
 
 // Observe draws a request's samples in this process. The request needs a seed. A
-// point pattern's state is its number of points.
+// point pattern's state is its number of points; other real states are refused.
 func Observe(ctx context.Context, registry models.Registry, request models.Request) ([]Observation, models.Plan, error) {
 	batch, shape, plan, err := registry.Sample(ctx, request)
 	if err != nil {
 		return nil, plan, err
+	}
+	if shape.Real && shape.Coordinates == nil {
+		return nil, plan, errors.New("a law cannot list real states: sort them into classes, and give those to Check")
 	}
 	observations, keys := make([]Observation, batch.Len()), map[string]string{}
 	for i := range observations {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/coalesce/coalesce/internal/testbed/modeltest"
@@ -75,6 +76,13 @@ func TestOneOmnithermalRunServesEveryP(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestLevelsAreNotObservedAsIntegers(t *testing.T) {
+	request := modeltest.Request(randomcluster.Model(), modeltest.House.Param()+`, "q": 3, "omnithermal": true`, 1)
+	if _, _, err := conformance.Observe(t.Context(), models.Registry{randomcluster.Model()}, request); err == nil || !strings.Contains(err.Error(), "real states") {
+		t.Errorf("got %v", err)
 	}
 }
 
