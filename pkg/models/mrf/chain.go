@@ -22,9 +22,10 @@ func (x values) greatest(v int) int { return bits.Len64(x[v]) - 1 }
 // uniform, and a set's ends are the bottom and top trajectories.
 //
 // Any other holds a race: each value's log-weight gets Gumbel noise, and the
-// highest wins. A value's rivals are those that beat it in every state of the
-// bound that does not forbid them, which is judged factor by factor. It stays in
-// the set only if the factors could forbid all its rivals at once.
+// highest wins, which each does with just its conditional probability. A value's
+// rivals are those that beat it in every state of the bound that does not forbid
+// them, which is judged factor by factor. It stays in the set only if the factors
+// could forbid all its rivals at once.
 type chain struct {
 	*field
 	monotone bool

@@ -9,6 +9,10 @@ import (
 // popCycles is Wilson's algorithm. From each node it walks until it meets the
 // tree, and adds the walk with its loops erased: which is what following the last
 // exits gives.
+//
+// Give each node a stack of random exits, and pop any cycle that the tops make.
+// The tree that is left does not depend on the order of popping, and its arcs are
+// independent of the cycles above them; so its chance is in proportion to their weights.
 func (in *instance) popCycles(w *walk) grower {
 	parents, inTree := slices.Repeat([]int32{outside}, in.Nodes()), make([]bool, in.Nodes())
 	return func(root int32, run *sampler.Run) ([]int32, error) {
@@ -31,6 +35,8 @@ func (in *instance) popCycles(w *walk) grower {
 }
 
 // composeMaps is coupling from the past with tree maps (Propp and Wilson, section 5).
+// Moving the root along a walk preserves the law of arborescences, so an excursion
+// preserves that of those with one root.
 func (in *instance) composeMaps(w *walk) grower {
 	maps := &treeMaps{
 		instance: in, walker: walker{walk: w},
