@@ -49,7 +49,10 @@ func nonzero(x uint64) uint64 { return (x&^highs + ^uint64(highs) | x) & highs >
 func Spread(eight uint64) uint64 { return nonzero(eight & 0xff * lows & 0x8040201008040201) }
 
 // Gather returns a bit for each byte of x that is not zero.
-func Gather(x uint64) uint64 { return nonzero(x) * 0x0102040810204080 >> 56 }
+func Gather(x uint64) uint64 { return gatherLows(nonzero(x)) }
+
+// gatherLows is [Gather] for bytes that are 0 or 1.
+func gatherLows(x uint64) uint64 { return x * 0x0102040810204080 >> 56 }
 
 // move moves one cell, and returns the lanes in which it changed.
 func (b Box) move(x []uint64, at int, coins uint64) (moved uint64) {
@@ -60,7 +63,7 @@ func (b Box) move(x []uint64, at int, coins uint64) (moved uint64) {
 		heads := Spread(coins)
 		rises := heads & nonzero(h^up[w]) & nonzero(h^left[w])
 		falls := ^heads & nonzero(h^down[w]) & nonzero(h^right[w])
-		here[w], coins, moved = h+rises-falls, coins>>8, bits.RotateLeft64(moved|(rises|falls)*0x0102040810204080>>56, -8)
+		here[w], coins, moved = h+rises-falls, coins>>8, bits.RotateLeft64(moved|gatherLows(rises|falls), -8)
 	}
 	return moved
 }

@@ -81,7 +81,7 @@ func (m rule) Step(list []int, item int) []int {
 // NewDetection waits until all items but one have been requested, which fixes
 // the order of all (FMMR, Example 5.2a).
 func (m rule) NewDetection() func(item int) bool {
-	h := history{rule: m, seen: make([]bool, len(m.weights))}
+	h := m.newHistory()
 	return func(item int) bool {
 		h.note(item)
 		return h.complete()
@@ -105,9 +105,7 @@ func (m rule) Reverse(list []int, r *sampler.Rand) []int {
 
 func (m rule) Impute(_, to []int, _ *sampler.Rand) int { return to[0] }
 
-func (m rule) NewComposite() sampler.Composite[[]int] {
-	return &history{rule: m, seen: make([]bool, len(m.weights))}
-}
+func (m rule) NewComposite() sampler.Composite[[]int] { return m.newHistory() }
 
 // A history is the distinct items among some requests. Read from the latest
 // back, they are the front of the list whatever it was before.
@@ -116,6 +114,8 @@ type history struct {
 	items []int
 	seen  []bool
 }
+
+func (m rule) newHistory() *history { return &history{rule: m, seen: make([]bool, len(m.weights))} }
 
 func (h *history) note(item int) {
 	if !h.seen[item] {
