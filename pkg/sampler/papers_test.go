@@ -70,7 +70,7 @@ func TestATwinRunSucceedsHalfTheTime(t *testing.T) {
 	}
 }
 
-// matrixBox is a black box that counts nothing itself.
+// matrixBox is a transition matrix as a black box.
 type matrixBox struct {
 	rows [][]float64
 	at   int

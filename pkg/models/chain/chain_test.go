@@ -94,8 +94,11 @@ func TestWarnings(t *testing.T) {
 		`[[0, 0, 1], [0.5, 0, 0.5], [1, 0, 0]]`: "[these states are transient, and are never drawn: 1]",
 	} {
 		task, err := models.Registry{chain.Model()}.Load(modeltest.Request(chain.Model(), `"matrix": `+matrix, 1))
-		if err != nil || fmt.Sprint(task.Warnings()) != want {
-			t.Errorf("%s: got %v, %v", matrix, task, err)
+		if err != nil {
+			t.Fatal(matrix, err)
+		}
+		if got := fmt.Sprint(task.Warnings()); got != want {
+			t.Errorf("%s: got %s, want %s", matrix, got, want)
 		}
 	}
 }

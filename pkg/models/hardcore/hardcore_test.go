@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/coalesce/coalesce/internal/testbed/modeltest"
@@ -57,7 +58,7 @@ func TestBadParams(t *testing.T) {
 	modeltest.Refuses(t, hardcore.Model(), map[string]string{`"graph": {"grid": [2]}, "fugacity": [1, -2]`: "params.fugacity: -2 is negative"})
 	request := modeltest.Request(hardcore.Model(), `"graph": {"grid": [2]}, "fugacity": 1, "dynamics": "luby-vigoda"`, 1)
 	request.Algorithm = "fill"
-	if _, _, _, err := (models.Registry{hardcore.Model()}).Sample(t.Context(), request); err == nil {
-		t.Error("Luby-Vigoda was given Fill's algorithm")
+	if _, _, _, err := (models.Registry{hardcore.Model()}).Sample(t.Context(), request); err == nil || !strings.Contains(err.Error(), `cannot use "fill"`) {
+		t.Errorf("Luby-Vigoda with Fill's algorithm gave %v", err)
 	}
 }
