@@ -2,7 +2,7 @@
 //
 //	go run ./bench [-only REGEXP] [-runs 3] [-reference PROGRAM]
 //
-// It needs redis-server for the cluster's row, and a quiet machine.
+// It needs redis-server for the rows that use a cluster, and a quiet machine.
 package main
 
 import (

@@ -102,3 +102,19 @@ func clusterCost(b *bench) string {
 		return (total + (testbed.OwnCPU() - before).Seconds()) / local
 	}))
 }
+
+// throughRedis writes 5 GB of stored samples through a small Redis.
+func throughRedis(b *bench) string {
+	c, err := testbed.StartCluster(b.dir, b.dir, "--maxmemory", "256mb")
+	check(err)
+	defer c.Stop()
+	_, url, err := c.Coordinator()
+	check(err)
+	_, err = c.Worker(nil)
+	check(err)
+	// A sample is stored as 512 bytes of spins and 24 of statistics and steps.
+	const n = 9_400_000
+	u := b.once(fmt.Sprint("ising --grid 64x64 --beta 0.02 -o /dev/null --format npy -n ", n, " --server ", url))
+	c.Stop()
+	return fmt.Sprintf("%.1f GB in %.0f s; Redis peaks at %d MB", n*536/1e9, u.seconds, c.Redis.PeakMemory()/1e6)
+}

@@ -223,9 +223,10 @@ func (c *chain) sweep(b, x *State, r *sampler.Rand) {
 			c.update(x.Open, lower, i, v)
 		}
 	}
-	for paint, states := r.Uint64(), []*State{b, x}; len(states) > 0; states = states[1:] {
-		if states[0] != nil {
-			states[0].paint = paint
+	paint := r.Uint64()
+	for _, state := range [2]*State{b, x} {
+		if state != nil {
+			state.paint = paint
 		}
 	}
 }

@@ -12,23 +12,23 @@ import (
 // last number of outcome i.
 type Table []uint64
 
-// Append appends the table of some positive weights. Each share is rounded on its
+// New returns the table of some positive weights. Each share is rounded on its
 // own, and to at least one number, so a rare outcome beside a likely one is not
 // lost; the likeliest takes up the difference.
-func Append(t Table, weights []float64) Table {
+func New(weights []float64) Table {
 	var total float64
 	for _, w := range weights {
 		total += w
 	}
-	start, likeliest, rest := len(t), slices.Index(weights, slices.Max(weights)), uint64(0)
+	t, likeliest, rest := make(Table, len(weights)), slices.Index(weights, slices.Max(weights)), uint64(0)
 	for i, w := range weights {
-		if t = append(t, max(detmath.Threshold(w/total), 1)); i != likeliest {
-			rest += t[start+i]
+		if t[i] = max(detmath.Threshold(w/total), 1); i != likeliest {
+			rest += t[i]
 		}
 	}
-	t[start+likeliest] = -rest
+	t[likeliest] = -rest
 	last := uint64(math.MaxUint64)
-	for i := start; i < len(t); i++ {
+	for i := range t {
 		last += t[i]
 		t[i] = last
 	}

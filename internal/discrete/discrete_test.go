@@ -14,7 +14,7 @@ func TestSharesMatchWeights(t *testing.T) {
 			weights[i] = math.Exp(-60 * r.Float64())
 			total += weights[i]
 		}
-		table := Append(Table{7}, weights)[1:]
+		table := New(weights)
 		for i, w := range weights {
 			first, last := table.Range(i)
 			if share := (float64(last-first) + 1) / 0x1p64; math.Abs(share-w/total) > 1e-14*share+0x1p-64 || table.Pick(first) != i || table.Pick(last) != i {

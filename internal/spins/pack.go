@@ -63,19 +63,3 @@ func orBits(row []byte, at int, word uint64) {
 		row[i] |= byte(word << shift)
 	}
 }
-
-// index lists the sites by their offset within a period.
-func (p *program) index() {
-	p.starts, p.byOffset = make([]int32, p.period+2), make([]int32, len(p.sites))
-	for i := range p.sites {
-		p.starts[int(p.sites[i].first)%p.period+2]++
-	}
-	for offset := range p.period {
-		p.starts[offset+2] += p.starts[offset+1]
-	}
-	for i := range p.sites {
-		next := &p.starts[int(p.sites[i].first)%p.period+1]
-		p.byOffset[*next] = int32(i)
-		*next++
-	}
-}

@@ -254,3 +254,42 @@ func (p *program) findSources(s *System, site *site, places []place, sources [][
 	}
 	return sources
 }
+
+// index lists the sites by their offset within a period.
+func (p *program) index() {
+	p.starts, p.byOffset = make([]int32, p.period+2), make([]int32, len(p.sites))
+	for i := range p.sites {
+		p.starts[int(p.sites[i].first)%p.period+2]++
+	}
+	for offset := range p.period {
+		p.starts[offset+2] += p.starts[offset+1]
+	}
+	for i := range p.sites {
+		next := &p.starts[int(p.sites[i].first)%p.period+1]
+		p.byOffset[*next] = int32(i)
+		*next++
+	}
+}
+
+// describe works out the program's layout, with nominal costs.
+func (p *program) describe() {
+	bound, fill := 100, 200
+	for _, ph := range p.phases {
+		bound, fill = bound+30*len(ph.pieces), fill+60*len(ph.pieces)
+		for _, r := range ph.runs {
+			bound += len(r.rules) * (22 + 4*r.degree)
+			fill += len(r.rules) * (60 + 4*r.degree + 2*bitslice.Classes(r.degree)*(2-int(bit(p.monotone))))
+		}
+	}
+	size := 64 * (len(p.sites) + p.ghosts)
+	if size > sampler.PathMemory/64 {
+		fill += fill / 2 // A usual path does not fit, and is partly rebuilt.
+	}
+	p.layout = sampler.Layout{
+		Lanes: sampler.MaxLanes, Lockstep: true, Updates: uint64(p.nodes), StateBytes: size,
+		Nanos: float64(bound), FillNanos: float64(fill),
+	}
+	if p.folded() {
+		p.layout.Lanes = 1
+	}
+}

@@ -29,29 +29,6 @@ func newSliced(p *program) *sliced {
 
 func (c *sliced) Layout() sampler.Layout { return c.layout }
 
-// describe works out the program's layout, with nominal costs.
-func (p *program) describe() {
-	bound, fill := 100, 200
-	for _, ph := range p.phases {
-		bound, fill = bound+30*len(ph.pieces), fill+60*len(ph.pieces)
-		for _, r := range ph.runs {
-			bound += len(r.rules) * (22 + 4*r.degree)
-			fill += len(r.rules) * (60 + 4*r.degree + 2*bitslice.Classes(r.degree)*(2-int(bit(p.monotone))))
-		}
-	}
-	size := 64 * (len(p.sites) + p.ghosts)
-	if size > sampler.PathMemory/64 {
-		fill += fill / 2 // A usual path does not fit, and is partly rebuilt.
-	}
-	p.layout = sampler.Layout{
-		Lanes: sampler.MaxLanes, Lockstep: true, Updates: uint64(p.nodes), StateBytes: size,
-		Nanos: float64(bound), FillNanos: float64(fill),
-	}
-	if p.folded() {
-		p.layout.Lanes = 1
-	}
-}
-
 func (c *sliced) allocate(x *slicedState) slicedState {
 	if *x == nil {
 		*x = make(slicedState, len(c.sites)+c.ghosts)

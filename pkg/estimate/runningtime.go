@@ -70,7 +70,12 @@ func (r RunningTime) Overrun(n uint64, budget, doubt float64) float64 {
 	count, pilot := float64(n), float64(r.Count)
 	total, variance := float64(count*r.Mean), (r.Squares+float64(r.scale*r.scale))/pilot
 	spread := math.Sqrt(float64(variance*count*(1+count/pilot)) + float64(budget*doubt*budget*doubt))
-	together := distuv.StudentsT{Sigma: 1, Nu: min(pilot, 1e6)}.Survival((budget - total) / spread)
+	z := (budget - total) / spread
+	together := distuv.StudentsT{Sigma: 1, Nu: min(pilot, 1e6)}.Survival(z)
+	if skew := count * (r.Cubes / pilot) / (spread * spread * spread); skew > 0.01 && z > 1 { // A gamma law has the sum's skew too.
+		shape := 4 / (skew * skew)
+		together = max(together, distuv.Gamma{Alpha: shape, Beta: 1}.Survival(shape+float64(z*math.Sqrt(shape))))
+	}
 	// The others' total varies too, so the slow one is given a margin on top of it.
 	if margin := budget - total - spread; margin > 0 {
 		return max(together, min(r.Any(n, margin+spread+r.Mean), 0.5))

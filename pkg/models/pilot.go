@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/coalesce/coalesce/pkg/sampler"
 )
@@ -106,6 +107,9 @@ func (t *Task) candidates(methods []Method) (chains [][]Method, err error) {
 	}
 	if len(chains) == 0 && touring {
 		return nil, &InputError{Place: "tour_length", Cause: "this algorithm has no chain to run on from a draw", Hint: "leave the tours out"}
+	}
+	if len(chains) == 0 {
+		return nil, &InputError{Place: "algorithm", Cause: "this instance's algorithms run only when asked for", Hint: "name one of: " + strings.Join(algorithms(methods), ", ")}
 	}
 	return chains, nil
 }

@@ -82,7 +82,7 @@ func (t *Task) plan(m Method, tuning sampler.Tuning) (Plan, error) {
 	}
 	if m.scheduled {
 		plan.Schedule, plan.FirstBlock = cmp.Or(t.request.Schedule, Schedules()[0]), cmp.Or(t.request.FirstBlock, tuning.First)
-		if tuning.Streak || tuning.Plateau && t.request.Schedule == "" {
+		if m.algorithm == sampler.NameReadOnce || tuning.Plateau && t.request.Schedule == "" {
 			plan.Schedule = "fixed"
 		}
 	}

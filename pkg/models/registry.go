@@ -96,7 +96,7 @@ func (m Model) Check(request Request) (map[string]Value, error) {
 	if a := cmp.Or(request.Algorithm, Auto); a != Auto && m.Algorithms != nil && !slices.Contains(m.Algorithms, a) {
 		return nil, unusable(a, m.Name, m.Algorithms)
 	}
-	if err := request.checkEstimator(); err != nil {
+	if err := request.check(); err != nil {
 		return nil, err
 	}
 	data := request.Params

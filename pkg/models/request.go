@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/coalesce/coalesce/pkg/sampler"
 )
@@ -66,8 +67,13 @@ type Request struct {
 // is then not a set of exact samples, and is never given out.
 func (r Request) EstimatesOnly() bool { return r.Budget > 0 || r.Cutoff > 0 }
 
-func (r Request) checkEstimator() error {
+// check finds fields that do not go together, or that a request made in Go has wrong.
+func (r Request) check() error {
 	switch {
+	case r.Schedule != "" && !slices.Contains(Schedules(), r.Schedule):
+		return Unknown("schedule", "schedule", r.Schedule, Schedules())
+	case !(r.ScheduleGamma >= 0 && r.ScheduleGamma < 1):
+		return &InputError{Place: "schedule_gamma", Cause: "it is not above 0 and below 1", Hint: "leave it out for 0.5"}
 	case r.Budget > 0 && r.N > 0:
 		return &InputError{Place: "budget", Cause: "it decides the number of samples, and so cannot go with n", Hint: "leave out one of the two"}
 	case r.Budget == 0 && r.Streams > 0:

@@ -35,9 +35,8 @@ type Shape struct {
 
 func (s Shape) stride() int { return max(s.Stride, 1) }
 
-// Bits returns the size of an entry in a packed row: 1, 8, 16, 32, or for a
-// real 64. An integer
-// holds (value - Low) / Stride, and rows are little-endian, bits included.
+// Bits returns the size of an entry in a packed row: 1, 8, 16, 32, or for a real 64.
+// An integer holds (value - Low) / Stride, and rows are little-endian, bits included.
 func (s Shape) Bits() int {
 	switch top := (s.High - s.Low) / s.stride(); {
 	case s.Real:

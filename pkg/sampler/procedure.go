@@ -20,8 +20,12 @@ type Run struct {
 func (r *Run) At(time uint64) *Rand { return r.session.at(r.number, r.offset+time) }
 
 // Part returns a run with other randomness and the same count of steps, for a
-// procedure within a procedure. Parts are numbered from 1 to 255.
+// procedure within a procedure. Parts are numbered from 1 to 255. It panics for
+// part 0 and for a part of a part, which would share randomness with another.
 func (r *Run) Part(part uint8) *Run {
+	if part == 0 || r.offset != 0 {
+		panic("sampler: parts are numbered from 1, and do not nest")
+	}
 	return &Run{session: r.session, number: r.number, steps: r.steps, offset: uint64(part) << 40}
 }
 

@@ -16,7 +16,7 @@ import (
 
 // Golden compares the samples of every algorithm, at every level of vector
 // instructions, with testdata/MODEL-vVERSION.golden, and checks that a shorter
-// run is a prefix. With COALESCE_RECORD set it writes the file instead.
+// run is a prefix. With COALESCE_RECORD set it adds the lines that are missing.
 //
 // A released file may gain lines, but none may change: a sampler that yields
 // something else needs a new version, and so a new file.
@@ -39,17 +39,24 @@ func Golden(t *testing.T, registry models.Registry, requests map[string]models.R
 				lines = append(lines, fmt.Sprintf("%x %s, %s\n", digest(t, registry, request), name, request.Algorithm))
 			}
 		}
-		if os.Getenv("COALESCE_RECORD") != "" {
-			if err := os.WriteFile(path, []byte(strings.Join(lines, "")), 0o600); err != nil {
+		recorded, err := os.ReadFile(path)
+		recording := os.Getenv("COALESCE_RECORD") != ""
+		if err != nil && !recording {
+			t.Fatal(err)
+		}
+		for line := range strings.Lines(string(recorded)) {
+			if !slices.Contains(lines, line) {
+				t.Errorf("the sampler no longer yields this line of %s: %s", path, line)
+			}
+		}
+		if recording && !t.Failed() {
+			recorded = []byte(strings.Join(lines, ""))
+			if err := os.WriteFile(path, recorded, 0o600); err != nil {
 				t.Fatal(err)
 			}
 		}
-		want, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
 		for _, line := range lines {
-			if !bytes.Contains(want, []byte(line)) {
+			if !bytes.Contains(recorded, []byte(line)) {
 				t.Errorf("%s lacks %s", path, line)
 			}
 		}

@@ -40,7 +40,7 @@ func newKernel(rows []row, class []int32) *kernel {
 func tabulate(rows []row) *kernel {
 	k := &kernel{rows: rows}
 	for _, r := range rows {
-		k.tables = append(k.tables, discrete.Append(nil, r.weights))
+		k.tables = append(k.tables, discrete.New(r.weights))
 	}
 	return k
 }

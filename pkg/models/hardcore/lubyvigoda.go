@@ -13,6 +13,9 @@ import (
 // Wilson, section 3). An update takes a random edge, proposes to leave it empty or
 // with one end occupied, in proportion to the weights, and does so unless that end
 // has another occupied neighbour. A transition is as many updates as there are pairs.
+//
+// Each update draws the pair afresh from its conditional law, and so keeps the hard-core
+// law. The bound marks a node as unsure unless every trajectory agrees on it.
 type lubyVigoda struct {
 	*graph.Adjacency
 	pairs []pair // the edges, and each node without one paired with itself

@@ -39,7 +39,7 @@ func load(params map[string]models.Value) (models.Instance, error) {
 			return models.Instance{}, item.Errorf("leave out items that are never requested", "%v is not positive", weights[i])
 		}
 	}
-	r := rule{weights: weights, requests: discrete.Append(nil, weights)}
+	r := rule{weights: weights, requests: discrete.New(weights)}
 	shape := models.Shape{Width: len(weights), High: len(weights) - 1, Stats: []string{"search_cost"}}
 	return models.FromRule(r, shape, r.describe), nil
 }

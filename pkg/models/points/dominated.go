@@ -3,6 +3,7 @@ package points
 import (
 	"slices"
 
+	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/sampler"
 )
 
@@ -194,3 +195,5 @@ func (d *dominated) collect() *pattern {
 	}
 	return &d.result
 }
+
+var errTooLong = &models.ExhaustedError{Cause: "no coalescence within the memory limit of about 500 MB"}

@@ -12,6 +12,7 @@ import (
 
 // omnithermal runs the heat bath at every p at once, on the same uniforms. The
 // open edges only grow with p, so a state is the p above which each edge is open.
+// Cut at any one p, that is the ordinary monotone chain, and so a draw is exact at every p.
 type omnithermal struct {
 	q     float64
 	edges []graph.Edge

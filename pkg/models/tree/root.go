@@ -91,7 +91,7 @@ func (in *instance) newRootChain() *rootChain {
 		if wait := heaviest - in.outWeight(v); wait > 0 {
 			to, weights = append(to, i), append(slices.Clone(weights), wait)
 		}
-		c.to, c.tables = append(c.to, to), append(c.tables, discrete.Append(nil, weights))
+		c.to, c.tables = append(c.to, to), append(c.tables, discrete.New(weights))
 	}
 	return c
 }

@@ -29,7 +29,7 @@ func newWalk(a *graph.Adjacency) *walk {
 			if w.tables == nil {
 				w.tables = make([]discrete.Table, a.Nodes())
 			}
-			w.tables[v] = discrete.Append(nil, weights)
+			w.tables[v] = discrete.New(weights)
 		}
 	}
 	if w.shift = uint(max(bits.Len(uint(degree-1)), 1)); w.tables != nil || a.Nodes()<<w.shift > 2*a.Arcs() {
