@@ -1,13 +1,9 @@
 package input
 
 import (
-	"bytes"
 	"cmp"
 	"regexp"
 	"strconv"
-	"strings"
-
-	"github.com/coalesce/coalesce/pkg/models"
 )
 
 // readEdges reads a table with an edge in each row.
@@ -31,7 +27,7 @@ func readEdges(t *table, o Options) (*network, error) {
 }
 
 func (l *edgeList) readEnds(n *network, spelling string) error {
-	nodes := newRoll(&l.table, spelling)
+	nodes := &roll{table: &l.table, spelling: spelling, at: map[string]int32{}}
 	for i, r := range l.rows {
 		u, errFrom := nodes.node(r.line, r.cell(l.from))
 		v, errTo := nodes.node(r.line, r.cell(l.to))
@@ -41,37 +37,6 @@ func (l *edgeList) readEnds(n *network, spelling string) error {
 		n.edges[i] = edge{u, v, 1, r.line}
 	}
 	return nodes.name(n)
-}
-
-func (l *edgeList) readWeights(n *network, wanted string) error {
-	if l.dictionaries != nil {
-		for _, r := range l.rows {
-			if filled(r.cells) > 2 {
-				return l.errorf(r.line, "write it with a delimiter that no name holds", "has more than two nodes before its attributes")
-			}
-			n.attributes = append(n.attributes, l.dictionaries[r.line])
-		}
-		return nil
-	}
-	column, err := l.weightColumn(wanted)
-	if err != nil || column < 0 {
-		return err
-	}
-	lacking := 0
-	for i, r := range l.rows {
-		if column >= len(r.cells) {
-			lacking++
-			continue
-		}
-		if !l.decimalComma && strings.Contains(r.cells[column], ",") {
-			return l.errorf(r.line, "write it with a decimal point, and no commas", "the comma in %s could mark decimals or thousands", models.Quote(r.cells[column]))
-		}
-		if n.edges[i].weight, err = l.weight(r.line, r.cells[column]); err != nil {
-			return err
-		}
-	}
-	n.noteLacking(lacking)
-	return nil
 }
 
 var (
@@ -89,25 +54,4 @@ func (n *network) compareWithSNAP(o Options) {
 	if match := snapSizes.FindSubmatch(top); match != nil && string(match[1]) != strconv.Itoa(n.size) {
 		n.note("a comment gives %s nodes, and the edges have %d; only those are used", match[1], n.size)
 	}
-}
-
-var dictionaryItem = regexp.MustCompile(`['"]([^'"]*)['"]: *(?:np\.\w+\()?('[^']*'|[^,})]*)`)
-
-// cutDictionaries takes off the attributes that NetworkX's write_edgelist puts
-// after each edge, as in 0 1 {'weight': 2}, and returns them by line.
-func cutDictionaries(text []byte) ([]byte, map[int]map[string]string) {
-	last := bytes.TrimSpace(text)
-	if !bytes.HasSuffix(last, []byte("{}")) && (!bytes.HasSuffix(last, []byte("}")) || !dictionaryItem.Match(last[bytes.LastIndexByte(last, '\n')+1:])) {
-		return text, nil
-	}
-	lines, dictionaries := bytes.Split(text, []byte("\n")), map[int]map[string]string{}
-	for i, line := range lines {
-		ends, items, _ := bytes.Cut(line, []byte("{"))
-		attributes := map[string]string{}
-		for _, item := range dictionaryItem.FindAllSubmatch(items, -1) {
-			attributes[string(item[1])] = string(bytes.Trim(item[2], "' "))
-		}
-		lines[i], dictionaries[i+1] = ends, attributes
-	}
-	return bytes.Join(lines, []byte("\n")), dictionaries
 }

@@ -3,10 +3,7 @@ package input
 import (
 	"bytes"
 	"encoding/json"
-	"path/filepath"
 	"regexp"
-	"slices"
-	"strings"
 )
 
 // Options settle what a graph's file leaves open. Each is the flag of its name,
@@ -100,6 +97,11 @@ func readNetwork(f File, o Options) (*network, error) {
 	return readMETIS(f)
 }
 
-func (f File) hasEnding(endings ...string) bool {
-	return slices.Contains(endings, filepath.Ext(strings.TrimSuffix(strings.ToLower(f.Name), ".gz")))
+var requestGraphField = regexp.MustCompile(`"(grid|edges)"\s*:\s*\[\s*[\[\d]|"nodes"\s*:\s*(\d|\[\s*")`)
+
+// isRequestGraph reports whether text is a graph as a request writes it, whose
+// nodes and edges are not objects.
+func isRequestGraph(text []byte) bool {
+	return bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) && bytes.Count(text, []byte("{")) == 1 &&
+		requestGraphField.Match(text) && json.Valid(text)
 }

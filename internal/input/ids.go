@@ -24,10 +24,6 @@ type roll struct {
 	at       map[string]int32 // by what is left of a name when its spelling is ignored
 }
 
-func newRoll(t *table, spelling string) *roll {
-	return &roll{table: t, spelling: spelling, at: map[string]int32{}}
-}
-
 // node returns the position of a cell's node, in the order met.
 func (r *roll) node(line int, cell string) (int32, error) {
 	if cell == "" {

@@ -27,7 +27,7 @@ func readGraph(text string) (string, error) {
 }
 
 func readVector(text string, nodes []string) ([]float64, error) {
-	f, err := decode("f.csv", []byte(text), func(string) {})
+	f, err := File{Name: "f.csv", Text: []byte(text)}.silent().decode()
 	if err != nil {
 		return nil, err
 	}
@@ -103,11 +103,6 @@ func TestVectorsAsToolsWriteThem(t *testing.T) {
 }
 
 func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
-	check := func(text string, err error, want string) {
-		if problem, ok := errors.AsType[*models.InputError](err); !ok || !strings.Contains(problem.Error(), want) || problem.Hint == "" {
-			t.Errorf("%q: got %v, want %s", text, err, want)
-		}
-	}
 	for text, want := range map[string]string{
 		"":                        "f.csv: has no data",
 		"PK\x03\x04\x00\x00":      "not a text file",
@@ -125,7 +120,7 @@ func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
 		"0,1,0,1\n1,0,1,0\n\n":    "has 2 rows and 4 columns",
 	} {
 		_, err := readGraph(text)
-		check(text, err, want)
+		checkRefusal(t, text, err, want)
 	}
 	for text, want := range map[string]string{
 		"1\n2\n":            "has 2 values, and the graph has 3 nodes",
@@ -136,7 +131,7 @@ func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
 		plain:               "has 3 rows and 3 columns",
 	} {
 		_, err := readVector(text, []string{"a", "b", "c"})
-		check(text, err, want)
+		checkRefusal(t, text, err, want)
 	}
 }
 

@@ -2,6 +2,7 @@ package input
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -73,3 +74,11 @@ func positions(wanted, have []string) []int {
 }
 
 var punctuation = regexp.MustCompile(`[^\pL\pN]`)
+
+// find returns where name is, in another letter case if need be, or -1.
+func find(names []string, name string) int {
+	if i := slices.Index(names, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
+}

@@ -5,21 +5,11 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/coalesce/coalesce/pkg/models"
 )
-
-var requestGraphField = regexp.MustCompile(`"(grid|edges)"\s*:\s*\[\s*[\[\d]|"nodes"\s*:\s*(\d|\[\s*")`)
-
-// isRequestGraph reports whether text is a graph as a request writes it, whose
-// nodes and edges are not objects.
-func isRequestGraph(text []byte) bool {
-	return bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) && bytes.Count(text, []byte("{")) == 1 &&
-		requestGraphField.Match(text) && json.Valid(text)
-}
 
 // A record is a node or an edge, with each value as text.
 type record struct {

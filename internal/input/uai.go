@@ -18,8 +18,6 @@ type words struct {
 	err   error
 }
 
-func newWords(f File) *words { return &words{File: f, lines: strings.Split(string(f.Text), "\n")} }
-
 // next returns "" at the end.
 func (w *words) next() (word string) {
 	for len(w.rest) == 0 && w.line < len(w.lines) {
@@ -65,7 +63,7 @@ func UAI(f File) (cardinalities, factors json.RawMessage, err error) {
 		Scope []int     `json:"scope"`
 		Table []float64 `json:"table"`
 	}
-	w, list := newWords(f), []factor{}
+	w, list := &words{File: f, lines: strings.Split(string(f.Text), "\n")}, []factor{}
 	if kind := w.next(); !strings.EqualFold(kind, "MARKOV") && !strings.EqualFold(kind, "BAYES") {
 		w.refuse(kind, "MARKOV or BAYES")
 	}

@@ -12,8 +12,11 @@ const AnyLength = -1
 // Vector reads n numbers in a column or a row, with or without labels. If both
 // the file and nodes have names, the result is in the order of nodes.
 func Vector(f File, n int, nodes []string) ([]float64, error) {
-	t, err := readTable(f)
+	t, err := splitTable(f)
 	if err != nil {
+		return nil, err
+	}
+	if t, err = t.rectangle(); err != nil {
 		return nil, err
 	}
 	// The values run along the table's length, in its last column or row.

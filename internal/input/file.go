@@ -9,12 +9,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"regexp"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+	"slices"
+	"strings"
 
 	"github.com/coalesce/coalesce/pkg/models"
 )
@@ -78,7 +76,7 @@ func (f File) load(sheet string) (File, error) {
 	case bytes.HasPrefix(f.Text, []byte("\xd0\xcf\x11\xe0")):
 		return File{}, f.errorf(0, "save it as xlsx without a password, or as CSV", "is an old or an encrypted Excel file")
 	}
-	return decode(f.Name, f.Text, f.Note)
+	return f.decode()
 }
 
 func (f File) unpack(packed io.Reader, most int) ([]byte, error) {
@@ -112,54 +110,6 @@ func unreadable(path string, err error) error {
 	return &models.InputError{Place: path, Cause: err.Error(), Hint: "check the file's name and permissions"}
 }
 
-func decode(name string, data []byte, note func(string)) (File, error) {
-	f := File{Name: name, Text: data, Note: note}
-	var from encoding.Encoding
-	switch head := string(data[:min(len(data), 2)]); {
-	case head == "\xff\xfe" || len(head) == 2 && head[0] != 0 && head[1] == 0:
-		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case head == "\xfe\xff" || len(head) == 2 && head[0] == 0 && head[1] != 0:
-		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case !utf8.Valid(data) && bytes.IndexByte(data, 0) < 0:
-		if line := mixedEncodings(data); line > 0 {
-			return File{}, f.errorf(line, "save the whole file as UTF-8", "has a byte that is not UTF-8, among text that is")
-		}
-		from = charmap.Windows1252
-		f.note("not UTF-8, so read as Windows-1252")
-	}
-	var err error
-	if from != nil {
-		f.Text, err = from.NewDecoder().Bytes(data)
-	}
-	if err != nil || bytes.IndexByte(f.Text, 0) >= 0 {
-		return File{}, f.errorf(0, "save it as CSV", "not a text file")
-	}
-	f.Text = bytes.TrimSuffix(bytes.TrimLeft(f.Text, "\ufeff"), []byte("\x1a"))
-	f.Text = bytes.ReplaceAll(bytes.ReplaceAll(f.Text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	return f, nil
-}
-
-// mixedEncodings returns the line of the first stray byte in text that is mostly
-// UTF-8 beyond ASCII, or else 0.
-func mixedEncodings(data []byte) (line int) {
-	balance := 0
-	for i := 0; i < len(data); {
-		c, size := utf8.DecodeRune(data[i:])
-		if size > 1 {
-			balance++
-		} else if c == utf8.RuneError {
-			if balance--; line == 0 {
-				line = 1 + bytes.Count(data[:i], []byte("\n"))
-			}
-		}
-		i += size
-	}
-	if balance < 0 {
-		return 0
-	}
-	return line
-}
-
 func (f File) note(format string, args ...any) { f.Note(f.Name + ": " + fmt.Sprintf(format, args...)) }
 
 // silent returns f for a trial reading, whose notes nobody hears.
@@ -183,4 +133,8 @@ func orHint(err error, hint string) error {
 		problem.Hint += "; " + hint
 	}
 	return err
+}
+
+func (f File) hasEnding(endings ...string) bool {
+	return slices.Contains(endings, filepath.Ext(strings.TrimSuffix(strings.ToLower(f.Name), ".gz")))
 }
