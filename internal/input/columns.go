@@ -47,8 +47,8 @@ func newEdgeList(t *table) *edgeList {
 	switch {
 	case l.namedEnds:
 		l.findEnds(head, nil)
-	case len(l.rows) > 1 && len(head) > 2 && head[0] == "" && !slices.ContainsFunc(l.rows[1:], func(r row) bool { return !isDigits(r.cell(0)) }):
-		l.from, l.to = 1, 2 // after the index that R and pandas write
+	case hasIndex(head, l.rows[1:]):
+		l.from, l.to = 1, 2
 	default:
 		return l
 	}

@@ -2,10 +2,8 @@ package input
 
 import (
 	"cmp"
-	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -51,17 +49,6 @@ func (r *roll) node(line int, cell string) (int32, error) {
 }
 
 var thousands = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
-
-// wholeID returns 7 for the 7.0 and 7.0e+00 that pandas and numpy make of it.
-func (r *roll) wholeID(id string) string {
-	if !strings.ContainsAny(id, ".,") || thousands.MatchString(id) {
-		return id
-	}
-	if x, ok := r.parse(id); ok && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
-		return strconv.FormatInt(int64(x), 10)
-	}
-	return id
-}
 
 // name gives n its nodes: numbered ones in rising order, and named ones as met.
 func (r *roll) name(n *network) error {

@@ -136,7 +136,7 @@ func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
 }
 
 func FuzzGraph(f *testing.F) {
-	var readings []reading
+	readings := slices.Clone(labelledMatrices)
 	for _, c := range matrices {
 		readings = append(readings, reading{text: c[0]})
 	}

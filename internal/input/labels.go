@@ -1,6 +1,7 @@
 package input
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -9,18 +10,70 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
+// nameColumn returns the column that may name the rows, and the others. It is the
+// first unless another is all words; then an index from R or pandas is left out.
+func (t *table) nameColumn() (side int, others []int) {
+	head := t.rows[0].cells
+	side = slices.IndexFunc(t.rows[len(t.rows)-1].cells, t.isWord)
+	if side < 0 || !t.allWords(t.column(side)[1:]) {
+		side = 0
+	}
+	if side == 1 && hasIndex(head, t.rows[1:]) {
+		return side, span(2, len(head))
+	}
+	return side, slices.Delete(span(0, len(head)), side, side+1)
+}
+
+// hasIndex reports whether rows begin with the numbers that R and pandas give them.
+func hasIndex(head []string, rows []row) bool {
+	return len(head) > 2 && head[0] == "" && len(rows) > 0 && !slices.ContainsFunc(rows, func(r row) bool { return !isDigits(r.cell(0)) })
+}
+
+// labelled reports whether cells are labels rather than one row too many.
+func (t *table) labelled(cells []string) bool {
+	return !slices.ContainsFunc(cells, t.looksNumeric) || isLabels(cells)
+}
+
 // isLabels reports whether cells can be names: distinct, and words or whole numbers.
 func isLabels(cells []string) bool {
-	seen := map[string]bool{}
-	for _, cell := range cells {
+	_, twice := repeated(cells)
+	return !twice && !slices.ContainsFunc(cells, func(cell string) bool {
 		_, notNumber := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-		_, notWhole := strconv.ParseUint(cell, 10, 64)
-		if seen[cell] || notNumber == nil && notWhole != nil {
-			return false
+		return notNumber == nil && !isDigits(cell)
+	})
+}
+
+func repeated(labels []string) (label string, twice bool) {
+	seen := make(map[string]bool, len(labels))
+	for _, label := range labels {
+		if seen[label] {
+			return label, true
 		}
-		seen[cell] = true
+		seen[label] = true
 	}
-	return true
+	return "", false
+}
+
+// wholeLabels returns 1, 2 for the 1.0, 2.0 that pandas makes of them.
+func (t *table) wholeLabels(labels []string) []string {
+	whole := make([]string, len(labels))
+	for i, label := range labels {
+		if whole[i] = t.wholeID(label); !isDigits(strings.TrimPrefix(whole[i], "-")) {
+			return labels
+		}
+	}
+	return whole
+}
+
+// wholeID returns 7 for the 7.0 and 7.0e+00 that pandas and numpy make of it.
+func (t *table) wholeID(id string) string {
+	if !strings.ContainsAny(id, ".,") || thousands.MatchString(id) {
+		return id
+	}
+	if x, ok := t.parse(id); ok && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return id
 }
 
 // names returns labels, or nil if they only count as R and pandas do by default.
@@ -48,32 +101,47 @@ func counts(labels []string, prefixes ...string) bool {
 }
 
 // positions returns where each of wanted is in have, or nil unless they are the
-// same names. Letter case is ignored if need be, and so are the way accents are
-// stored and the way R turns spaces and punctuation into dots.
+// same names.
 func positions(wanted, have []string) []int {
-	loose := func(name string) string {
-		return strings.ToLower(punctuation.ReplaceAllString(norm.NFC.String(name), "."))
+	if order := locate(wanted, have); len(order) == len(wanted) && len(order) == len(have) {
+		return order
 	}
+	return nil
+}
+
+// locate returns where each of wanted is in have, up to the first that is absent.
+// If need be it compares their loose forms.
+func locate(wanted, have []string) (longest []int) {
 	for _, key := range []func(string) string{strings.Clone, loose} {
 		at := make(map[string]int, len(have))
 		for i, name := range have {
 			at[key(name)] = i
 		}
-		order := make([]int, 0, len(wanted))
+		var order []int
 		for _, name := range wanted {
-			if i, ok := at[key(name)]; ok {
-				order = append(order, i)
-				delete(at, key(name))
+			i, ok := at[key(name)]
+			if !ok {
+				break
 			}
+			order = append(order, i)
+			delete(at, key(name))
 		}
-		if len(order) == len(wanted) && len(order) == len(have) {
+		if len(order) == len(wanted) {
 			return order
+		} else if len(order) > len(longest) {
+			longest = order
 		}
 	}
-	return nil
+	return longest
 }
 
 var punctuation = regexp.MustCompile(`[^\pL\pN]`)
+
+// loose ignores letter case, the way accents are stored, and the way R turns
+// spaces and punctuation into dots.
+func loose(name string) string {
+	return strings.ToLower(punctuation.ReplaceAllString(norm.NFC.String(name), "."))
+}
 
 // find returns where name is, in another letter case if need be, or -1.
 func find(names []string, name string) int {

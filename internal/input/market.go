@@ -103,7 +103,7 @@ func (m *market) readSizes(r row) (err error) {
 		return err
 	}
 	if sizes[0] != sizes[1] {
-		return m.errorf(r.line, "give a square matrix, with a row and a column for each node", "has %s rows and %.20s columns", sizes[0], sizes[1])
+		return m.errorf(r.line, squareHint, "has %s rows and %.20s columns", sizes[0], sizes[1])
 	}
 	if m.dense {
 		for column := range int32(m.size) {

@@ -15,73 +15,26 @@ type matrix struct {
 	lines  []int // of each row
 }
 
-// margins returns how many rows and columns are labels, which the table's shape
-// tells: a square one has both or none.
-func (t *table) margins() (top, left int, isMatrix bool) {
-	switch height, width := len(t.rows), len(t.rows[0].cells); {
-	case height == width && !t.looksNumeric(t.rows[0].cells[0]) && height > 1:
-		return 1, 1, true
-	case height == width+1 && t.labelled(t.rows[0].cells):
-		return 1, 0, true
-	case width == height+1 && t.labelled(t.column(0)):
-		return 0, 1, true
-	default:
-		return 0, 0, height == width
-	}
-}
-
 func newMatrix(raw *table) (*matrix, error) {
 	t, err := raw.rectangle()
 	if err != nil {
 		return nil, err
 	}
-	top, left, ok := t.margins()
-	if !ok {
-		return nil, t.errorf(0, "give a square matrix, with a row and a column for each node", "has %d rows and %d columns, labels included", len(t.rows), len(t.rows[0].cells))
-	}
-
+	f := t.findFrame()
 	m := &matrix{table: t}
-	var columnNames, rowNames []string
-	if top > 0 {
-		columnNames = names(t.rows[0].cells[left:])
+	if m.names, err = f.nodes(); err != nil {
+		return nil, err
 	}
-	if left > 0 {
-		rowNames = names(t.column(0)[top:])
-	}
-	var order []int // of the columns, if not that of the rows
-	if m.names = rowNames; rowNames == nil {
-		m.names = columnNames
-	} else if columnNames != nil && !slices.Equal(rowNames, columnNames) {
-		if order = positions(rowNames, columnNames); order == nil {
-			return nil, t.errorf(t.rows[0].line, "label the rows and the columns with the same names", "the columns' names are not the rows' names")
-		}
-	}
-	seen := map[string]bool{}
-	for _, name := range m.names {
-		if seen[name] {
-			return nil, t.errorf(0, "give each node its own name", "the name %s is used twice", models.Quote(name))
-		}
-		seen[name] = true
-	}
-	for i := top; i < len(t.rows); i++ {
-		values := make([]float64, len(t.rows)-top)
-		for j := range values {
-			column := j
-			if order != nil {
-				column = order[j]
-			}
-			if values[j], err = t.number(i, left+column); err != nil {
+	for _, i := range f.rows {
+		values := make([]float64, len(f.columns))
+		for k, j := range f.columns {
+			if values[k], err = t.number(i, j); err != nil {
 				return nil, err
 			}
 		}
 		m.values, m.lines = append(m.values, values), append(m.lines, t.rows[i].line)
 	}
 	return m, nil
-}
-
-// labelled reports whether cells are labels rather than one row too many.
-func (t *table) labelled(cells []string) bool {
-	return !slices.ContainsFunc(cells, t.looksNumeric) || isLabels(cells)
 }
 
 func (m *matrix) name(i int) string {

@@ -45,6 +45,12 @@ func (t *table) looksNumeric(cell string) bool {
 	return ok || slices.Contains(missing, strings.ToLower(cell))
 }
 
+func (t *table) isWord(cell string) bool { return cell != "" && !t.looksNumeric(cell) }
+
+func (t *table) allWords(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool { return !t.isWord(cell) })
+}
+
 func (t *table) parse(cell string) (float64, bool) { return parseNumber(cell, t.decimalComma) }
 
 // number returns cell j of row i.
@@ -63,4 +69,20 @@ func (t *table) column(j int) []string {
 		cells[i] = r.cells[j]
 	}
 	return cells
+}
+
+// span returns the whole numbers from first up to end.
+func span(first, end int) (numbers []int) {
+	for i := first; i < end; i++ {
+		numbers = append(numbers, i)
+	}
+	return numbers
+}
+
+func pick[T any](from []T, at []int) []T {
+	picked := make([]T, len(at))
+	for k, i := range at {
+		picked[k] = from[i]
+	}
+	return picked
 }

@@ -82,13 +82,11 @@ func shapeOf(raw *table) shape {
 		first := raw.rows[0].cells
 		return shape{cutShort: len(raw.rows) == len(first) && raw.looksNumeric(first[0])}
 	}
-	top, left, fits := t.margins()
-	s := shape{fits: fits, onlyByNumbers: top != left && t.looksNumeric(t.rows[0].cells[0])}
-	for _, r := range t.rows[top:] {
-		if slices.ContainsFunc(r.cells[left:], func(cell string) bool { return cell != "" && !t.looksNumeric(cell) }) {
-			s.fits = false
-		}
+	f := t.findFrame()
+	s := shape{fits: f.square(), onlyByNumbers: (f.rowLabels == nil) != (f.columnLabels == nil) && t.looksNumeric(t.rows[0].cells[0])}
+	for _, i := range f.rows {
+		s.fits = s.fits && !slices.ContainsFunc(pick(t.rows[i].cells, f.columns), t.isWord)
 	}
-	s.labelledAlike = (s.fits || t.rows[0].cells[0] == "") && top+left == 2 && positions(t.rows[0].cells[1:], t.column(0)[1:]) != nil
+	s.labelledAlike = f.order != nil && (s.fits || t.rows[0].cells[0] == "")
 	return s
 }

@@ -1,10 +1,6 @@
 package input
 
-import (
-	"slices"
-
-	"github.com/coalesce/coalesce/pkg/models"
-)
+import "github.com/coalesce/coalesce/pkg/models"
 
 // AnyLength tells [Vector] to take as many numbers as there are.
 const AnyLength = -1
@@ -73,12 +69,8 @@ func inOrder(f File, values []float64, labels, nodes []string) ([]float64, error
 		return values, nil
 	}
 	if order == nil {
-		absent := nodes[slices.IndexFunc(nodes, func(name string) bool { return !slices.Contains(labels, name) })]
+		absent := nodes[len(locate(nodes, labels))]
 		return nil, f.errorf(0, "use the graph's names, or leave the names out to go by position", "has no value for the node %s", models.Quote(absent))
 	}
-	ordered := make([]float64, len(values))
-	for i, k := range order {
-		ordered[i] = values[k]
-	}
-	return ordered, nil
+	return pick(values, order), nil
 }
