@@ -27,7 +27,7 @@ func (n *network) weigh(wanted string) error {
 	numeric := map[string]bool{}
 	for _, attributes := range n.attributes {
 		for name, value := range attributes {
-			_, ok := parseNumber(value, true)
+			_, ok := parseNumber(value)
 			numeric[name] = numeric[name] || ok
 		}
 	}

@@ -23,6 +23,7 @@ var endNames = [][2]string{
 	{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"src", "dest"}, {"source", "destination"}, {"origin", "destination"},
 	{"fromnodeid", "tonodeid"}, {"fromnode", "tonode"}, {"fromstate", "tostate"}, {"sourceid", "targetid"},
 	{"node1", "node2"}, {"nodea", "nodeb"}, {"id1", "id2"}, {"u", "v"}, {"i", "j"}, {"start", "end"}, {"tail", "head"},
+	{"level0", "level1"},
 }
 
 // newEdgeList drops the titles, and takes off a header that is beyond doubt.
@@ -38,10 +39,9 @@ func newEdgeList(t *table) *edgeList {
 	for !l.namedEnds && len(l.rows) > 1 && l.isTitle(l.rows[0], l.rows[1:]) {
 		l.dropTitles(1)
 	}
-	l.rows = withoutMargins(l.rows)
+	l.dropMargins()
 	head := l.rows[0].cells
-	// R's write.table numbers the rows in quotes, and leaves out the corner.
-	if len(l.rows) > 1 && len(l.rows[1].cells) == len(head)+1 && bytes.Contains(l.Text, []byte("\n\"1\"")) {
+	if l.lacksCorner() {
 		head = slices.Concat([]string{""}, head)
 	}
 	switch {
@@ -54,6 +54,25 @@ func newEdgeList(t *table) *edgeList {
 	}
 	l.header, l.rows = head, l.rows[1:]
 	return l
+}
+
+// lacksCorner is true of R's write.table, which numbers the rows and gives the
+// numbers no header. Unless they are quoted, the extra cell might instead be a
+// weight that has no header, or the half of one with a decimal comma.
+func (l *edgeList) lacksCorner() bool {
+	head := l.rows[0].cells
+	if len(l.rows) < 2 || len(l.rows[1].cells) != len(head)+1 {
+		return false
+	}
+	if bytes.Contains(l.Text, []byte("\n\"1\"")) {
+		return true
+	}
+	for i, r := range l.rows[1:] {
+		if r.cell(0) != strconv.Itoa(i+1) {
+			return false
+		}
+	}
+	return allWords(head) && (len(head) == 2 && allWords(l.rows[1].cells[1:]) || len(head) > 2 && l.separator != ',')
 }
 
 // findEnds reports whether cells are a header for the rest, and not an edge
@@ -79,10 +98,10 @@ func mentions(rows []row, a, b string) bool {
 // isTitle is true of a lone phrase, even one that has been split at its spaces.
 func (l *edgeList) isTitle(r row, rest []row) bool {
 	first := r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })]
-	if l.looksNumeric(first) || filled(r.cells) == 1 {
-		return !l.looksNumeric(first)
+	if looksNumeric(first) || filled(r.cells) == 1 {
+		return !looksNumeric(first)
 	}
-	return l.separator == ' ' && len(r.cells) > 2 && !l.looksNumeric(r.cells[2]) &&
+	return l.separator == ' ' && len(r.cells) > 2 && !looksNumeric(r.cells[2]) &&
 		!slices.ContainsFunc(rest, func(other row) bool { return len(other.cells) >= len(r.cells) })
 }
 
@@ -94,7 +113,7 @@ func (l *edgeList) plausible(o Options) bool {
 			return false
 		}
 		for _, id := range []string{r.cell(l.from), r.cell(l.to)} {
-			if x, ok := l.parse(id); ok && (x != math.Trunc(x) || x < 0) && !math.IsNaN(x) {
+			if x, ok := l.parseID(id); ok && (x != math.Trunc(x) || x < 0) && !math.IsNaN(x) {
 				return false
 			}
 		}
@@ -114,11 +133,11 @@ func (l *edgeList) takeHeader(answer string) error {
 		}
 		return nil
 	}
-	numbered := !slices.ContainsFunc(rest, func(r row) bool { return !l.looksNumeric(r.cell(0)) || !l.looksNumeric(r.cell(1)) })
-	words := !l.looksNumeric(head.cell(0)) && !l.looksNumeric(head.cell(1))
+	numbered := !slices.ContainsFunc(rest, func(r row) bool { return !looksNumeric(r.cell(0)) || !looksNumeric(r.cell(1)) })
+	words := !looksNumeric(head.cell(0)) && !looksNumeric(head.cell(1))
 	sizes := l.hasSizes()
 	const hint = "add --header yes if it is a header, or --header no if it is an edge"
-	switch weighted := l.looksNumeric(rest[0].cell(2)); {
+	switch weighted := looksNumeric(rest[0].cell(2)); {
 	case sizes && (answer == "yes" || weighted):
 		l.note("line %d is taken for the numbers of nodes and edges", head.line)
 		l.rows = rest
@@ -126,8 +145,10 @@ func (l *edgeList) takeHeader(answer string) error {
 	case sizes:
 		return l.errorf(head.line, hint, "could be an edge, or the numbers of nodes and edges")
 	case answer == "yes", words && numbered:
-	case !words || l.looksNumeric(head.cell(2)) || mentions(rest, head.cell(0), head.cell(1)):
-		if answer == "" && head.cell(0) == "0" && counts(head.cells, "") && !l.looksNumeric(rest[0].cell(0)) && !mentions(rest, "0", "0") {
+	case words && head.cell(2) == "0" && !mentions(rest, head.cell(0), head.cell(1)):
+		return l.errorf(head.line, hint, "could be an edge, or a header in which pandas calls the weights 0")
+	case !words || looksNumeric(head.cell(2)) || mentions(rest, head.cell(0), head.cell(1)):
+		if answer == "" && head.cell(0) == "0" && counts(head.cells, "") && !looksNumeric(rest[0].cell(0)) && !mentions(rest, "0", "0") {
 			return l.errorf(head.line, hint, "could be an edge, or the header that pandas gives unnamed columns")
 		}
 		return nil
@@ -144,9 +165,9 @@ func (l *edgeList) hasSizes() bool {
 	if len(head) != 2 || len(rest) == 0 || !isDigits(head[0]) || head[1] != strconv.Itoa(len(rest)) {
 		return false
 	}
-	n, _ := l.parse(head[0])
+	n, _ := parseNumber(head[0])
 	outside := func(id string) bool {
-		v, _ := l.parse(id)
+		v, _ := parseNumber(id)
 		return !isDigits(id) || v > n
 	}
 	return !slices.ContainsFunc(rest, func(r row) bool { return outside(r.cell(0)) || outside(r.cell(1)) })

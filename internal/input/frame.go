@@ -22,22 +22,24 @@ type frame struct {
 func (t *table) findFrame() *frame {
 	height, width := len(t.rows), len(t.rows[0].cells)
 	side, columns := t.nameColumn()
-	if height > 1 && len(columns) > 0 && !t.looksNumeric(t.rows[0].cells[side]) {
+	if height > 1 && len(columns) > 0 && !looksNumeric(t.rows[0].cells[side]) {
 		f := t.newFrame(true, side, columns)
 		f.dropTotals()
 		f.match()
 		// Words on two sides of numbers are labels even if a row or a column is missing.
-		words := side == 0 && t.allWords(f.rowLabels) && t.allWords(f.columnLabels) && t.looksNumeric(t.rows[1].cells[1])
+		words := side == 0 && allWords(f.rowLabels) && allWords(f.columnLabels) && looksNumeric(t.rows[1].cells[1])
 		if f.order != nil || words && !f.square() {
 			return f
 		}
 	}
 	switch {
-	case height == width && height > 1 && !t.looksNumeric(t.rows[0].cells[0]):
-		return t.newFrame(true, 0, span(1, width))
-	case height == width+1 && t.labelled(t.rows[0].cells):
+	case height == width && height > 1 && !looksNumeric(t.rows[0].cells[0]):
+		f := t.newFrame(true, 0, span(1, width))
+		f.match()
+		return f
+	case height == width+1 && labelled(t.rows[0].cells):
 		return t.newFrame(true, -1, span(0, width))
-	case width == height+1 && t.labelled(t.column(0)):
+	case width == height+1 && labelled(t.column(0)):
 		return t.newFrame(false, 0, span(1, width))
 	}
 	return t.newFrame(false, -1, span(0, width))
@@ -81,7 +83,7 @@ func (f *frame) dropTotals() {
 func (f *frame) endsInSums() bool {
 	bottom, right := len(f.rows)-1, len(f.columns)-1
 	entry := func(i, j int) float64 {
-		x, _ := f.parse(f.table.rows[f.rows[i]].cells[f.columns[j]])
+		x, _ := parseNumber(f.table.rows[f.rows[i]].cells[f.columns[j]])
 		return x
 	}
 	across, down := make([]float64, bottom), make([]float64, right)

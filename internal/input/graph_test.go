@@ -115,6 +115,8 @@ var ambiguities = []reading{
 	{text: "p,q\na,b\nb,c\n", options: Options{Header: "yes"}, want: `{"nodes":["a","b","c"],"edges":[[0,1,1],[1,2,1]]}`},
 	{text: "u,v\na,b\n", options: Options{Header: "no"}, want: `{"nodes":["u","v","a","b"],"edges":[[0,1,1],[2,3,1]]}`},
 	{text: "0,1\na,b\nb,c\n", refusal: "the header that pandas gives unnamed columns"},
+	{text: "p,q,0\na,b,1\nb,c,1\n", refusal: "line 1: could be an edge, or a header in which pandas calls the weights 0; add --header yes"},
+	{text: "p,q,0\na,b,0.5\nb,c,-2\n", options: Options{Header: "yes"}, want: abc, note: `the column "0" is taken`},
 	{text: "4 3\n0 1\n1 2\n2 3\n", refusal: "could be an edge, or the numbers of nodes and edges"},
 	{text: "3 2\n0 1\n1 2\n", options: Options{Header: "yes"}, want: unweighted, note: "line 1 is taken for the numbers of nodes and edges"},
 }

@@ -2,7 +2,6 @@ package input
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -48,8 +47,6 @@ func (r *roll) node(line int, cell string) (int32, error) {
 	return v, nil
 }
 
-var thousands = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
-
 // name gives n its nodes: numbered ones in rising order, and named ones as met.
 func (r *roll) name(n *network) error {
 	words := slices.DeleteFunc(slices.Clone(r.ids), isDigits)
@@ -82,7 +79,7 @@ func (r *roll) checkStrays(words []string) error {
 		return nil
 	}
 	for _, word := range words {
-		if r.looksNumeric(word) && !isDigits(strings.TrimPrefix(word, "-")) || thousands.MatchString(word) {
+		if looksNumeric(word) && !isDigits(strings.TrimPrefix(word, "-")) || thousands.MatchString(word) {
 			return r.errorf(r.lines[slices.Index(r.ids, word)], "correct it, or add --spelling exact if it is a node's name",
 				"has %s among nodes that are whole numbers", models.Quote(word))
 		}

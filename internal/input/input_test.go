@@ -56,6 +56,12 @@ var matrices = map[string][2]string{
 	"R check.names":        {",a,é.b,c\na,0,0.5,0\né b,0.5,0,-2\nc,0,-2,0\n", named},
 	"R write.csv2":         {`"";"a";"é b";"c"` + "\n\"a\";0;0,5;0\n\"é b\";0,5;0;-2\n\"c\";0;-2;0\n", named},
 	"R write.table":        {`"a" "é b" "c"` + "\n\"a\" 0 0.5 0\n\"é b\" 0.5 0 -2\n\"c\" 0 -2 0\n", named},
+	"R dec=\",\"":          {`"a" "é b" "c"` + "\n\"a\" 0 0,5 0\n\"é b\" 0,5 0 -2,0\n\"c\" 0 -2,0 0\n", named},
+	"R by way of Excel":    {"a,é b,c,\na,0,0.5,0\né b,0.5,0,-2\nc,0,-2,0\n", named},
+	"quoted commas":        {`"0,0","0,5",0` + "\n\"0,5\",0,\"-2,000\"\n0,-2,0\n", numbered},
+	"a title with a comma": {"Weights, fitted\n" + pandas, named},
+	"a title with spaces":  {"Table 1\nThe fitted weights\na \"é b\" c\na 0 0.5 0\n\"é b\" 0.5 0 -2\nc 0 -2 0\n", named},
+	"a footnote":           {pandas + ",,,\nSource: a survey,,,\nn = 20\n", named},
 	"pandas":               {pandas, named},
 	"pandas named index":   {"node" + pandas, named},
 	"pandas default names": {",0,1,2\n0,0,0.5,0\n1,0.5,0,-2\n2,0,-2,0\n", numbered},
@@ -89,6 +95,11 @@ var vectors = map[string]string{
 	"pandas numbered":    ",0\n0,1.5\n1,-2.0\n2,0.0\n",
 	"pandas index=False": "0\n1.5\n-2.0\n0.0\n",
 	"out of order":       "node,h\nc,0\na,1.5\nB,-2\n",
+	"R data frame":       ",node,h\n1,c,0\n2,a,1.5\n3,b,-2\n",
+	"names on the right": "h,node\n0,c\n1.5,a\n-2,b\n",
+	"quoted commas":      "a,\"1,5\"\nb,-2\nc,0\n",
+	"decimal commas":     "1,5\n-2,0\n0\n",
+	"headed commas":      "\"x\"\n1,5\n-2,0\n0,0\n",
 	"a column":           "1.5\n-2\n0",
 	"a row":              "1.5,-2,0\n",
 	"a titled column":    "Thresholds\nx\n1.5\n-2\n0\n",
@@ -102,22 +113,40 @@ func TestVectorsAsToolsWriteThem(t *testing.T) {
 	}
 }
 
+func TestCommasInAVectorAreToldOf(t *testing.T) {
+	for text, want := range map[string]struct {
+		values []float64
+		note   string
+	}{
+		"0,5\n0,25\n1,5\n": {[]float64{0.5, 0.25, 1.5}, "one column with decimal commas"},
+		"0,5\n1,25\n2,5\n": {[]float64{5, 25, 5}, "the first column is taken for the nodes"},
+	} {
+		var notes string
+		got, err := Vector(File{Text: []byte(text), Note: func(note string) { notes += note }}, AnyLength, nil)
+		if !slices.Equal(got, want.values) || err != nil || !strings.Contains(notes, want.note) {
+			t.Errorf("%q: got %v, %v, and the notes %q", text, got, err, notes)
+		}
+	}
+}
+
 func TestBadFilesNameTheCauseAndThePlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                        "f.csv: has no data",
-		"PK\x03\x04\x00\x00":      "not a text file",
-		",é,b\né,0,1\n\xe9,1,0\n": "line 3: has a byte that is not UTF-8",
-		"0,1\n2,0\n":              "f.csv, line 2: the matrix is not symmetric: row 2, column 1 is 2, and row 1, column 2 is 1",
-		"1,0\n0,1\n":              "line 1: the diagonal is not zero",
-		"0,NaN\nNaN,0\n":          `line 1, column 2: "NaN" is not a finite number`,
-		"NA,1\n1,NA\n":            `line 1, column 1: "NA" is not`,
-		",a,b\na,0,\nb,1,0\n":     `line 2, column 3: "" is not`,
-		"0,1e60\n1e60,0\n":        "past the limit",
-		"0,1,0\n1,0,1\n0,1\n":     "line 3: has 2 cells",
-		"0,0.5,0\n0.5,0,1\n":      "has 2 rows and 3 columns",
-		",a,b\na,0,1\nz,1,0\n":    "names are not the rows' names",
-		",a,a\na,0,1\na,1,0\n":    `the name "a" is used twice`,
-		"0,1,0,1\n1,0,1,0\n\n":    "has 2 rows and 4 columns",
+		"":                           "f.csv: has no data",
+		"PK\x03\x04\x00\x00":         "not a text file",
+		",é,b\né,0,1\n\xe9,1,0\n":    "line 3: has a byte that is not UTF-8",
+		"0,1\n2,0\n":                 "f.csv, line 2: the matrix is not symmetric: row 2, column 1 is 2, and row 1, column 2 is 1",
+		"1,0\n0,1\n":                 "line 1: the diagonal is not zero",
+		"0,NaN\nNaN,0\n":             `line 1, column 2: "NaN" is not a finite number`,
+		"NA,1\n1,NA\n":               `line 1, column 1: "NA" is not`,
+		",a,b\na,0,\nb,1,0\n":        `line 2, column 3: "" is not`,
+		",a,b\na,0,1\nb,1,0\nc\n":    "line 4: has 1 cells",
+		"0,\"1,234\"\n\"1,234\",0\n": `line 1, column 2: the comma in "1,234" could mark decimals or thousands`,
+		"0,1e60\n1e60,0\n":           "past the limit",
+		"0,1,0\n1,0,1\n0,1\n":        "line 3: has 2 cells",
+		"0,0.5,0\n0.5,0,1\n":         "has 2 rows and 3 columns",
+		",a,b\na,0,1\nz,1,0\n":       "names are not the rows' names",
+		",a,a\na,0,1\na,1,0\n":       `the name "a" is used twice`,
+		"0,1,0,1\n1,0,1,0\n\n":       "has 2 rows and 4 columns",
 	} {
 		_, err := readGraph(text)
 		checkRefusal(t, text, err, want)

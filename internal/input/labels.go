@@ -14,8 +14,8 @@ import (
 // first unless another is all words; then an index from R or pandas is left out.
 func (t *table) nameColumn() (side int, others []int) {
 	head := t.rows[0].cells
-	side = slices.IndexFunc(t.rows[len(t.rows)-1].cells, t.isWord)
-	if side < 0 || !t.allWords(t.column(side)[1:]) {
+	side = slices.IndexFunc(t.rows[len(t.rows)-1].cells, isWord)
+	if side < 0 || !allWords(t.column(side)[1:]) {
 		side = 0
 	}
 	if side == 1 && hasIndex(head, t.rows[1:]) {
@@ -30,8 +30,8 @@ func hasIndex(head []string, rows []row) bool {
 }
 
 // labelled reports whether cells are labels rather than one row too many.
-func (t *table) labelled(cells []string) bool {
-	return !slices.ContainsFunc(cells, t.looksNumeric) || isLabels(cells)
+func labelled(cells []string) bool {
+	return !slices.ContainsFunc(cells, looksNumeric) || isLabels(cells)
 }
 
 // isLabels reports whether cells can be names: distinct, and words or whole numbers.
@@ -70,7 +70,7 @@ func (t *table) wholeID(id string) string {
 	if !strings.ContainsAny(id, ".,") || thousands.MatchString(id) {
 		return id
 	}
-	if x, ok := t.parse(id); ok && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+	if x, ok := t.parseID(id); ok && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
 		return strconv.FormatInt(int64(x), 10)
 	}
 	return id

@@ -29,7 +29,7 @@ func splitTable(f File) (*table, error) {
 	} else if t.separator == 0 {
 		t.separator = findSeparator(text)
 	}
-	if t.decimalComma = t.separator != ','; t.separator == ' ' {
+	if t.separator == ' ' {
 		text = bytes.ReplaceAll(text, []byte("\t"), []byte(" "))
 	}
 	if err := t.split(text, t.separator); err != nil {
@@ -39,6 +39,7 @@ func splitTable(f File) (*table, error) {
 		return nil, f.errorf(0, "check that it is the right file", "has no data")
 	}
 	t.noteHashes(text)
+	t.doubtful = t.doubtfulMark()
 	return t, nil
 }
 
@@ -55,8 +56,9 @@ func (t *table) noteHashes(text []byte) {
 
 var (
 	quoted = regexp.MustCompile(`"[^"]*"`)
-	// spaced matches numbers with a space between, or two names and a decimal comma.
-	spaced = regexp.MustCompile(`^[-+.,\deE\s]*\d +[-+.\d][-+.,\deE\s]*$|^[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$`)
+	// spaced matches numbers with a space between, two names and a decimal comma, or
+	// a cell that follows a quoted one after a space.
+	spaced = regexp.MustCompile(`^[-+.,\deE\s]*\d +[-+.\d][-+.,\deE\s]*$|^[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$|^" +["\d-][^\t;|]*$`)
 )
 
 // findSeparator looks at the last lines, which hold data and no title. Commas
@@ -66,7 +68,7 @@ func findSeparator(text []byte) rune {
 	for rest := text; len(rest) > 0 && len(lines) < 3; {
 		cut := bytes.LastIndexByte(rest, '\n')
 		if line := bytes.TrimSpace(rest[cut+1:]); len(line) > 0 && line[0] != '#' {
-			lines = append(lines, quoted.ReplaceAll(line, []byte("x")))
+			lines = append(lines, quoted.ReplaceAll(line, []byte(`"`)))
 		}
 		rest = rest[:max(cut, 0)]
 	}
@@ -84,7 +86,7 @@ func findSeparator(text []byte) rune {
 			return separator
 		}
 	}
-	return ';' // One column, in which a comma can only be a decimal point.
+	return '\t' // One column, in which a comma can only be a decimal point.
 }
 
 func (t *table) split(text []byte, separator rune) error {

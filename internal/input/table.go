@@ -2,7 +2,6 @@ package input
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -10,7 +9,8 @@ import (
 type table struct {
 	File
 	rows         []row
-	decimalComma bool
+	margin       int                       // the blank columns that were taken off the left
+	doubtful     string                    // a mark that may group thousands, unless it has been told of
 	dictionaries map[int]map[string]string // by line, if NetworkX wrote them
 }
 
@@ -36,32 +36,24 @@ func filled(cells []string) (n int) {
 	return n
 }
 
-// missing lists how R, pandas and spreadsheets write an absent value.
-var missing = []string{"na", "<na>", "n/a", "#n/a", "#ref!", "#div/0!", "#value!", "#name?", "#num!", "#null!", "null", "none"}
-
-// looksNumeric is true also of cells that stand where a number should, like NA.
-func (t *table) looksNumeric(cell string) bool {
-	_, ok := t.parse(cell)
-	return ok || slices.Contains(missing, strings.ToLower(cell))
+// parseID reads a node's id as a number. Among commas, "1,2" is a pair.
+func (t *table) parseID(id string) (float64, bool) {
+	x, ok := parseNumber(id)
+	return x, ok && (t.separator != ',' || !strings.Contains(id, ","))
 }
-
-func (t *table) isWord(cell string) bool { return cell != "" && !t.looksNumeric(cell) }
-
-func (t *table) allWords(cells []string) bool {
-	return !slices.ContainsFunc(cells, func(cell string) bool { return !t.isWord(cell) })
-}
-
-func (t *table) parse(cell string) (float64, bool) { return parseNumber(cell, t.decimalComma) }
 
 // number returns cell j of row i.
 func (t *table) number(i, j int) (float64, error) {
-	x, problem := t.finite(t.rows[i].line, t.rows[i].cells[j], t.decimalComma, "give a number in every cell, and 0 for none")
+	x, problem := t.value(t.rows[i], j, "give a number in every cell, and 0 for none")
 	if problem != nil {
-		problem.Place += fmt.Sprintf(", column %d", j+1)
+		problem.Place += fmt.Sprintf(", column %d", t.margin+j+1)
 		return 0, problem
 	}
 	return x, nil
 }
+
+// middle returns a row that is unlikely to be a title, a header or a footnote.
+func (t *table) middle() row { return t.rows[len(t.rows)/2] }
 
 func (t *table) column(j int) []string {
 	cells := make([]string, len(t.rows))

@@ -74,18 +74,18 @@ type shape struct {
 func shapeOf(raw *table) shape {
 	// No matrix is long and thin, and a long list of edges is costly to copy.
 	const slack = 100 // for titles
-	if len(raw.rows) > len(raw.rows[len(raw.rows)/2].cells)+slack {
+	if len(raw.rows) > len(raw.middle().cells)+slack {
 		return shape{}
 	}
 	t, err := raw.rectangle()
 	if err != nil {
 		first := raw.rows[0].cells
-		return shape{cutShort: len(raw.rows) == len(first) && raw.looksNumeric(first[0])}
+		return shape{cutShort: len(raw.rows) == len(first) && looksNumeric(first[0])}
 	}
 	f := t.findFrame()
-	s := shape{fits: f.square(), onlyByNumbers: (f.rowLabels == nil) != (f.columnLabels == nil) && t.looksNumeric(t.rows[0].cells[0])}
+	s := shape{fits: f.square(), onlyByNumbers: (f.rowLabels == nil) != (f.columnLabels == nil) && looksNumeric(t.rows[0].cells[0])}
 	for _, i := range f.rows {
-		s.fits = s.fits && !slices.ContainsFunc(pick(t.rows[i].cells, f.columns), t.isWord)
+		s.fits = s.fits && !slices.ContainsFunc(pick(t.rows[i].cells, f.columns), isWord)
 	}
 	s.labelledAlike = f.order != nil && (s.fits || t.rows[0].cells[0] == "")
 	return s

@@ -1,6 +1,10 @@
 package input
 
-import "github.com/coalesce/coalesce/pkg/models"
+import (
+	"strings"
+
+	"github.com/coalesce/coalesce/pkg/models"
+)
 
 // AnyLength tells [Vector] to take as many numbers as there are.
 const AnyLength = -1
@@ -12,13 +16,19 @@ func Vector(f File, n int, nodes []string) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	if t, err = t.joinDecimals(nodes); err != nil {
+		return nil, err
+	}
 	if t, err = t.rectangle(); err != nil {
 		return nil, err
 	}
 	// The values run along the table's length, in its last column or row.
 	length, across := len(t.rows), len(t.rows[0].cells)
 	at := func(along, side int) (i, j int) { return along, side }
-	if across > length || across == 2 && length == 2 && n == 2 && !t.looksNumeric(t.rows[0].cells[1]) {
+	if side, others := t.nameColumn(); side > 0 && len(others) == 1 && length > 2 {
+		across = 2
+		at = func(along, k int) (i, j int) { return along, []int{side, others[0]}[k] }
+	} else if across > length || across == 2 && length == 2 && n == 2 && !looksNumeric(t.rows[0].cells[1]) {
 		length, across = across, length
 		at = func(along, side int) (i, j int) { return side, along }
 	}
@@ -30,7 +40,7 @@ func Vector(f File, n int, nodes []string) ([]float64, error) {
 		return nil, f.errorf(0, "give one column of numbers, with or without names beside it", "has %d rows and %d columns", len(t.rows), len(t.rows[0].cells))
 	}
 	start := 0
-	if head := cell(0, across-1); !t.looksNumeric(head) || across == 2 && cell(0, 0) == "" {
+	if head := cell(0, across-1); !looksNumeric(head) || across == 2 && cell(0, 0) == "" {
 		start = 1
 	} else if head == "0" && (length == n+1 || n == AnyLength && length > 1) {
 		start = 1
@@ -53,24 +63,49 @@ func Vector(f File, n int, nodes []string) ([]float64, error) {
 	if across == 1 {
 		return values, nil
 	}
-	if !t.labelled(labels) || nodes == nil && names(labels) != nil && t.looksNumeric(labels[0]) {
+	labels = t.wholeLabels(labels)
+	if order := positions(nodes, labels); order != nil {
+		return pick(values, order), nil
+	}
+	if !labelled(labels) || nodes == nil && names(labels) != nil && looksNumeric(labels[0]) {
 		return nil, f.errorf(0, "give one column of numbers; if those commas are decimal points, write them as dots",
 			"has two columns of numbers, and the first neither names the nodes nor counts them in order")
 	}
-	if nodes == nil {
+	if nodes == nil || names(labels) == nil {
 		return values, nil
 	}
-	return inOrder(f, values, labels, nodes)
+	absent := nodes[len(locate(nodes, labels))]
+	return nil, f.errorf(0, "use the graph's names, or leave the names out to go by position", "has no value for the node %s", models.Quote(absent))
 }
 
-func inOrder(f File, values []float64, labels, nodes []string) ([]float64, error) {
-	order := positions(nodes, labels)
-	if order == nil && names(labels) == nil {
-		return values, nil
+// joinDecimals returns one column of numbers that has been split at its decimal
+// commas as it was, if their whole parts cannot be labels.
+func (t *table) joinDecimals(nodes []string) (*table, error) {
+	rows := t.rows
+	for len(rows) > 0 && len(rows[0].cells) == 1 && isWord(rows[0].cells[0]) {
+		rows = rows[1:]
 	}
-	if order == nil {
-		absent := nodes[len(locate(nodes, labels))]
-		return nil, f.errorf(0, "use the graph's names, or leave the names out to go by position", "has no value for the node %s", models.Quote(absent))
+	if t.separator != ',' || len(rows) < 2 {
+		return t, nil
 	}
-	return pick(values, order), nil
+	wholes, ragged := make([]string, len(rows)), false
+	for i, r := range rows {
+		if len(r.cells) > 2 || r.cells[0] == "" || r.cell(1) == "" && len(r.cells) == 2 || !looksNumeric(strings.Join(r.cells, ",")) {
+			return t, nil
+		}
+		wholes[i], ragged = r.cells[0], ragged || len(r.cells) == 1
+	}
+	_, twice := repeated(wholes)
+	switch {
+	case ragged || twice:
+	case names(wholes) == nil || positions(nodes, wholes) != nil:
+		t.note("the first column is taken for the nodes; if those commas are decimal points, write them as dots")
+		return t, nil
+	case len(rows) == len(t.rows):
+		return t, nil // Without the header of one column, it is refused as two.
+	}
+	t.note("read as one column with decimal commas")
+	column := t.File
+	column.separator = '\t'
+	return splitTable(column)
 }

@@ -59,7 +59,7 @@ func (l *edgeList) choose(wanted string, columns []int, names []string, headed b
 	}
 	var numeric []int
 	for k, j := range columns {
-		if !headed || slices.ContainsFunc(l.rows, func(r row) bool { return l.looksNumeric(r.cell(j)) }) {
+		if !headed || slices.ContainsFunc(l.rows, func(r row) bool { return looksNumeric(r.cell(j)) }) {
 			numeric = append(numeric, k)
 		}
 	}
@@ -94,12 +94,11 @@ func (l *edgeList) readWeights(n *network, wanted string) error {
 			lacking++
 			continue
 		}
-		if !l.decimalComma && strings.Contains(r.cells[column], ",") {
-			return l.errorf(r.line, "write it with a decimal point, and no commas", "the comma in %s could mark decimals or thousands", models.Quote(r.cells[column]))
+		weight, problem := l.value(r, column, weightHint)
+		if problem != nil {
+			return problem
 		}
-		if n.edges[i].weight, err = l.weight(r.line, r.cells[column]); err != nil {
-			return err
-		}
+		n.edges[i].weight = weight
 	}
 	n.noteLacking(lacking)
 	return nil

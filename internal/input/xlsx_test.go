@@ -55,8 +55,8 @@ func TestWorkbook(t *testing.T) {
 		t.Errorf("got %s, %v, and the notes %q", got, err, notes)
 	}
 	for edit, want := range map[[2]string]string{
-		{`s="2"><f>1/2</f><v>0.5`, `s="1"><v>46025`}: `line 4, column 3: "2026-01-03" is not a finite number`,
-		{`<v>0.5</v>`, ``}:                           `line 4, column 3: "" is not`,
+		{`s="2"><f>1/2</f><v>0.5`, `s="1"><v>46025`}: `line 4, column 4: "2026-01-03" is not a finite number`,
+		{`<v>0.5</v>`, ``}:                           `line 4, column 4: "" is not`,
 		{`<v>2</v>`, `<v>-1</v>`}:                    "is damaged: a cell's text is missing",
 		{`r="4"`, `r="99999999999"`}:                 "is damaged: a cell is outside the sheet",
 		{`</row>`, ``}:                               "is damaged: XML syntax error",
