@@ -6,11 +6,8 @@ import (
 	"encoding/xml"
 	"errors"
 	"io/fs"
-	"path"
 	"regexp"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/models/graph"
@@ -52,21 +49,6 @@ func (t richText) String() string { return t.Text + strings.Join(t.Runs, "") }
 type format struct {
 	ID   int    `xml:"numFmtId,attr"`
 	Code string `xml:"formatCode,attr"`
-}
-
-type sheet struct {
-	Rows []struct {
-		Number int    `xml:"r,attr"`
-		Cells  []cell `xml:"c"`
-	} `xml:"sheetData>row"`
-}
-
-type cell struct {
-	Place  string   `xml:"r,attr"`
-	Type   string   `xml:"t,attr"`
-	Style  int      `xml:"s,attr"`
-	Value  string   `xml:"v"`
-	Inline richText `xml:"is"`
 }
 
 // readWorkbook returns the sheet wanted, or else the first with data, as text
@@ -139,81 +121,4 @@ func (w *workbook) findDates() {
 	for _, style := range w.Styles {
 		w.dates = append(w.dates, custom[style.ID] || 14 <= style.ID && style.ID <= 22)
 	}
-}
-
-func (w *workbook) text(id string) ([]byte, error) {
-	var s sheet
-	for _, link := range w.Links {
-		if link.ID == id {
-			name, absolute := strings.CutPrefix(link.Target, "/")
-			if !absolute {
-				name = path.Join("xl", name)
-			}
-			if err := unpackPart(w, name, &s); err != nil {
-				return nil, err
-			}
-			break
-		}
-	}
-	const mostRows, mostColumns = 1 << 20, 1 << 14
-	var text []byte
-	line, number := 1, 0
-	for _, r := range s.Rows {
-		number = max(number+1, r.Number)
-		tabs, column := 0, -1
-		for _, c := range r.Cells {
-			if column = max(column+1, columnOf(c.Place)); number > mostRows || column >= mostColumns {
-				return nil, w.damaged(errors.New("a cell is outside the sheet"))
-			}
-			value, err := w.value(c)
-			if err != nil {
-				return nil, err
-			}
-			if value == "" {
-				continue
-			}
-			text = append(text, strings.Repeat("\n", number-line)+strings.Repeat("\t", column-tabs)+quote(value)...)
-			if line, tabs = number, column; len(text) > MaxFileBytes {
-				return nil, tooLarge(w.Name)
-			}
-		}
-	}
-	return text, nil
-}
-
-// columnOf returns 0 for A1, 26 for AA1, and -1 for no place.
-func columnOf(place string) int {
-	column := 0
-	for _, letter := range place[:min(len(place), 4)] {
-		if 'A' <= letter && letter <= 'Z' {
-			column = 26*column + int(letter-'A') + 1
-		}
-	}
-	return column - 1
-}
-
-// quote keeps a value in one cell and on one line. A comment stays a comment.
-func quote(value string) string {
-	if value = strings.Join(strings.Fields(value), " "); strings.HasPrefix(value, "# ") {
-		return value
-	}
-	return `"` + strings.ReplaceAll(value, `"`, `""`) + `"`
-}
-
-func (w *workbook) value(c cell) (string, error) {
-	switch c.Type {
-	case "s":
-		i, err := strconv.Atoi(c.Value)
-		if err != nil || i < 0 || i >= len(w.Strings) {
-			return "", w.damaged(errors.New("a cell's text is missing"))
-		}
-		return w.Strings[i].String(), nil
-	case "inlineStr":
-		return c.Inline.String(), nil
-	}
-	// Excel makes a date of 1/3, and its count of days must not pass for a weight.
-	if days, err := strconv.ParseFloat(c.Value, 64); err == nil && 0 <= c.Style && c.Style < len(w.dates) && w.dates[c.Style] {
-		return time.Date(1899, 12, 30+int(days), 0, 0, 0, 0, time.UTC).Format(time.DateOnly), nil
-	}
-	return c.Value, nil
 }

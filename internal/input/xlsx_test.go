@@ -56,7 +56,9 @@ func TestWorkbook(t *testing.T) {
 	}
 	for edit, want := range map[[2]string]string{
 		{`s="2"><f>1/2</f><v>0.5`, `s="1"><v>46025`}: `line 4, column 4: "2026-01-03" is not a finite number`,
-		{`<v>0.5</v>`, ``}:                           `line 4, column 4: "" is not`,
+		{`<v>0.5</v>`, ``}:                           `line 4, column 4: "=1/2" is not a finite number; a formula needs its value saved`,
+		{`<f>1/2</f><v>0.5</v>`, ``}:                 `line 4, column 4: "" is not`,
+		{`<c t="b"><v>0</v></c>`, ``}:                `line 6, column 5: "" is not`,
 		{`<v>2</v>`, `<v>-1</v>`}:                    "is damaged: a cell's text is missing",
 		{`r="4"`, `r="99999999999"`}:                 "is damaged: a cell is outside the sheet",
 		{`</row>`, ``}:                               "is damaged: XML syntax error",
@@ -64,6 +66,18 @@ func TestWorkbook(t *testing.T) {
 		_, err := readGraph(workbookOf(strings.Replace(weightsSheet, edit[0], edit[1], 1), sharedStrings))
 		checkRefusal(t, edit[1], err, want)
 	}
+}
+
+func TestMergedCellsRepeatDownAColumn(t *testing.T) {
+	rows := strings.NewReplacer("[", `<c t="str"><v>`, "]", "</v></c>").Replace(`<row>[from][to][weight]</row>
+		<row><c r="A2" t="str"><v>b][a][0.5]</row><row><c r="B3" t="str"><v>c][-2]</row><row>[c][d][1]</row>
+		</sheetData><mergeCells><mergeCell ref="A2:A3"/></mergeCells><sheetData>`)
+	const want = `{"nodes":["b","a","c","d"],"edges":[[0,1,0.5],[0,2,-2],[2,3,1]]}`
+	if got, err := readGraph(workbookOf(rows, sharedStrings)); got != want || err != nil {
+		t.Errorf("got %s, %v", got, err)
+	}
+	_, err := readGraph(workbookOf(strings.Replace(rows, "A2:A3", "A2:B2", 1), sharedStrings))
+	checkRefusal(t, rows, err, "line 3: has an edge that lacks an end")
 }
 
 func TestASheetIsChosenByName(t *testing.T) {
@@ -88,7 +102,8 @@ func TestPackedFilesAreLimitedAndChecked(t *testing.T) {
 	for text, want := range map[string]string{
 		gzipped(vast):                   "larger than the limit of 64 MiB when unpacked",
 		workbookOf(vast, sharedStrings): "larger than the limit of 64 MiB when unpacked",
-		workbookOf(repeated, "<sst><si><t>"+strings.Repeat("x", 1<<20)+"</t></si></sst>"): "larger than the limit of 64 MiB",
+		workbookOf(repeated, "<sst><si><t>"+strings.Repeat("x", 1<<20)+"</t></si></sst>"):     "larger than the limit of 64 MiB",
+		workbookOf(strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 600), sharedStrings): "larger than the limit of 64 MiB",
 		whole[:len(whole)-4]: "is damaged: unexpected EOF",
 		"\xd0\xcf\x11\xe0":   "is an old or an encrypted Excel file",
 	} {
@@ -99,6 +114,7 @@ func TestPackedFilesAreLimitedAndChecked(t *testing.T) {
 
 func FuzzWorkbook(f *testing.F) {
 	f.Add(weightsSheet, sharedStrings)
+	f.Add(weightsSheet+`</sheetData><mergeCells><mergeCell ref="B4:B6"/></mergeCells><sheetData>`, sharedStrings)
 	f.Fuzz(func(t *testing.T, rows, texts string) {
 		if _, err := readGraph(workbookOf(rows, texts)); err != nil {
 			checkRefusal(t, rows, err, "f.csv")
