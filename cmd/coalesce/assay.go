@@ -21,8 +21,8 @@ func assayCommand(registry models.Registry) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "assay [MODEL] [flags]",
 		Short: "Time each algorithm in a pilot, and predict what n samples will take",
-		Example: `  coalesce assay ising --grid 64x64 --periodic --beta 0.35 -n 1e7 --budget 15m
-  coalesce assay tree --grid 30x30 -n 1e6 --json`,
+		Example: `  coalesce assay ising --grid 64x64 --periodic --beta 0.35 -n 1e7 --budget 15m --time 0.5s
+  coalesce assay tree --grid 30x30 -n 1e6 --algorithm cycle-popping --json`,
 		Args: cli.Args(0, 1, ""),
 	}
 	s, flags := newSession(command, registry), command.Flags()

@@ -33,7 +33,7 @@ func submitCommand(registry models.Registry) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "submit [MODEL] [flags]",
 		Short:   "Start a request on a coordinator, and print its id",
-		Example: "  id=$(coalesce submit ising --grid 64x64 --periodic --beta 0.3 -n 1e6)",
+		Example: "  id=$(coalesce submit ising --grid 32x32 --periodic --beta 0.3 -n 1e4)",
 		Args:    cli.Args(0, 1, ""),
 	}
 	requested := newRequestFlags(command.Flags(), registry)
@@ -131,7 +131,7 @@ func fetchCommand() *cobra.Command {
 
 func extendCommand() *cobra.Command {
 	command := onRequest("extend", "Raise the n of a request that is done")
-	command.Example = "  coalesce extend $id -n 1e6"
+	command.Example = "  coalesce extend $id -n 2e4"
 	total := command.Flags().StringP("n", "n", "", "the new number `N` of samples in all")
 	return remote(command, func(ctx context.Context, c *client.Client, args []string) error {
 		value, err := models.ParseValue("-n", number(*total))

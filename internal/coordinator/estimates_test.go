@@ -14,7 +14,7 @@ import (
 	"github.com/coalesce/coalesce/pkg/models/builtin"
 )
 
-func planned(t *testing.T, format string, args ...any) (models.Request, *models.Task, models.Plan) {
+func piloted(t *testing.T, format string, args ...any) (models.Request, *models.Task, models.Plan) {
 	t.Helper()
 	request, err := models.ParseRequest(fmt.Appendf(nil, format, args...))
 	if err != nil {
@@ -34,7 +34,7 @@ func planned(t *testing.T, format string, args ...any) (models.Request, *models.
 // estimated does what workers and a coordinator would for a request.
 func estimated(t *testing.T, format string, args ...any) client.Estimates {
 	t.Helper()
-	request, task, plan := planned(t, format, args...)
+	request, task, plan := piloted(t, format, args...)
 	summary, err := task.Estimate(t.Context(), plan, 0, int(max(request.N, plan.Streams)), nil)
 	if err != nil {
 		t.Fatal(err)
@@ -75,8 +75,8 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 					}
 				}
 			}
-			t.Logf("%.3f", covered)
 			for what, share := range covered {
+				t.Logf("%s: %.3f", what, share)
 				if share < 0.95-slack || share > 0.95+slack && !slices.Contains(c.wide, what) {
 					t.Errorf("%.3f of the intervals cover the %s", share, what)
 				}
@@ -96,7 +96,7 @@ func TestABudgetedMeanIsUnbiasedWhereTheNaiveOneIsNot(t *testing.T) {
 	}
 
 	// The naive way pools whatever finishes within each stream's steps.
-	_, task, plan := planned(t, request, slope, `"n": 1`)
+	_, task, plan := piloted(t, request, slope, `"n": 1`)
 	batch, err := task.Sample(t.Context(), plan, 0, 3*streams, nil)
 	if err != nil {
 		t.Fatal(err)
@@ -126,8 +126,8 @@ func TestEveryAlgorithmKeepsToABudget(t *testing.T) {
 			t.Errorf("%s: %v steps give the mean %v", algorithm, spent, e.Stats[0].Mean)
 		}
 		// A stream is the same on a new sampler as on one that others have broken off.
-		_, used, plan := planned(t, request, slope, algorithm, 3000)
-		_, fresh, _ := planned(t, request, slope, algorithm, 3000)
+		_, used, plan := piloted(t, request, slope, algorithm, 3000)
+		_, fresh, _ := piloted(t, request, slope, algorithm, 3000)
 		_, _ = used.Estimate(t.Context(), plan, 0, 20, nil)
 		a, _ := used.Estimate(t.Context(), plan, 20, 1, nil)
 		if b, err := fresh.Estimate(t.Context(), plan, 20, 1, nil); err != nil || a.Steps != b.Steps || a.Moments[0] != b.Moments[0] {
@@ -169,7 +169,7 @@ func TestRunsCutShortBracketWhatTheyWouldHaveGiven(t *testing.T) {
 					t.Fatalf("%s: site %d is %v, and its bounds are %v and %v", params, i, x, *m.Least, *m.Most)
 				}
 			}
-			if _, task, plan := planned(t, `{"model": %s, "n": 1, "seed": %d, "algorithm": "cftp", "first_block": 8}`, params, seed); seed < 5 && plan.Chain == chainOf(t, params) {
+			if _, task, plan := piloted(t, `{"model": %s, "n": 1, "seed": %d, "algorithm": "cftp", "first_block": 8}`, params, seed); seed < 5 && plan.Chain == chainOf(t, params) {
 				batch, err := task.Sample(t.Context(), plan, 0, 1, nil)
 				if err != nil || math.Abs(batch.Stats(0)[0]-whole.Stats[0].Mean) > 1e-12 {
 					t.Fatalf("%s: the bounds close on %v, which is not the sample's; %v", params, whole.Stats[0].Mean, err)
@@ -188,7 +188,7 @@ func TestRunsCutShortBracketWhatTheyWouldHaveGiven(t *testing.T) {
 
 func chainOf(t *testing.T, params string) string {
 	t.Helper()
-	_, _, plan := planned(t, `{"model": %s, "n": 1, "seed": 1, "cutoff": 1000}`, params)
+	_, _, plan := piloted(t, `{"model": %s, "n": 1, "seed": 1, "cutoff": 1000}`, params)
 	return plan.Chain
 }
 

@@ -45,9 +45,10 @@ func TestAStoppedRunResumes(t *testing.T) {
 			check(t, err)
 			want, err := os.ReadFile(quiet.Cmd.Args[len(quiet.Cmd.Args)-1])
 			check(t, err)
-			if left, _ := os.ReadDir(dir); !bytes.Equal(got, want) || len(left) != 1 {
+			if left, _ := os.ReadDir(dir); !bytes.Equal(got, want) || len(left) != 2 {
 				t.Errorf("%d bytes, want %d; the directory holds %v", len(got), len(want), left)
 			}
+			coalesce(t, "verify --count 1 "+path)
 			estimates := regexp.MustCompile(`(?s)\nsteps .*\noutput `)
 			if want := estimates.FindString(quiet.Output()); want == "" || estimates.FindString(resumed.Output()) != want {
 				t.Errorf("the summary is\n%s\nwant\n%s", resumed.Output(), quiet.Output())

@@ -73,14 +73,16 @@ func TestALargeSparseChain(t *testing.T) {
 
 func TestBadMatrices(t *testing.T) {
 	modeltest.Refuses(t, chain.Model(), map[string]string{
-		`"matrix": []`:                        "is not a matrix",
-		`"matrix": [[1, 0], [1]]`:             "params.matrix[1]: has 1 entries",
-		`"matrix": [[-1, 2], [1, 0]]`:         "from state 0 to state 0 is negative",
-		`"matrix": [[0, 1], [0, 0]]`:          "the row of state 1 is all zero",
-		`"matrix": [[3, 1], [2, 2]]`:          "sums to 4 each row must sum to 1; for counts, add --normalize",
-		`"matrix": [[0.9, 0.5], [0.1, 0.5]]`:  "transpose",
-		`"matrix": {"grid": [2]}`:             "is a grid",
-		`"matrix": {"nodes": 9, "edges": []}`: "only 0 transitions",
+		`"matrix": []`:                         "is not a matrix",
+		`"matrix": [[1, 0], [1]]`:              "params.matrix[1]: has 1 entries",
+		`"matrix": [[-1, 2], [1, 0]]`:          "from state 0 to state 0 is negative",
+		`"matrix": [[0, 1], [0, 0]]`:           "the row of state 1 is all zero",
+		`"matrix": [[3, 1], [2, 2]]`:           "sums to 4 each row must sum to 1; for counts, add --normalize",
+		`"matrix": [[0.9, 0.5], [0.1, 0.5]]`:   "transpose",
+		`"matrix": [[0.9, 0.11], [0.1, 0.89]]`: "transpose",
+		`"matrix": [[0.9, 0.07], [0.5, 0.5]]`:  "sums to 0.97",
+		`"matrix": {"grid": [2]}`:              "is a grid",
+		`"matrix": {"nodes": 9, "edges": []}`:  "only 0 transitions",
 		`"matrix": {"nodes": ["a", "b", "c", "d"], "edges": [[0, 1], [1, 0], [2, 2], [3, 0, 0.5], [3, 2, 0.5]]}`: `2 closed classes, and so no single stationary law: {"a", "b"}, {"c"}`,
 	})
 }
@@ -89,6 +91,7 @@ func TestWarnings(t *testing.T) {
 	for matrix, want := range map[string]string{
 		`[[0.1, 0.9], [0.7, 0.3]]`:              "[]",
 		`[[0.333, 0.666], [0.5, 0.5]]`:          "[the rows sum to between 0.999 and 1, and were rescaled to 1]",
+		`[[0.33, 0.66], [0.5, 0.51]]`:           "[the rows sum to between 0.99 and 1.01, and were rescaled to 1]",
 		`[[10, 90], [70, 30]]`:                  "[the rows sum to 100, and were rescaled as percentages]",
 		`[[0.5, 0.5], [0, 1]]`:                  "[state 1 absorbs and the others are transient, so every sample is that state]",
 		`[[0, 0, 1], [0.5, 0, 0.5], [1, 0, 0]]`: "[these states are transient, and are never drawn: 1]",

@@ -93,8 +93,8 @@ func (m *matrix) add(e graph.Edge) error {
 }
 
 const (
-	rounding = 1e-9 // of arithmetic, which needs no word
-	printing = 5e-3 // of a table with a few decimals
+	rounding = 1e-9   // of arithmetic, which needs no word
+	printing = 0.0201 // of a table with two decimals
 )
 
 // checkSums accepts rows that sum to 1 or to 100, but for rounding.
@@ -114,6 +114,9 @@ func (m *matrix) checkSums(normalize bool) (warnings []string, err error) {
 	switch bad := off(sums, 1, printing); {
 	case normalize || off(sums, 1, rounding) < 0:
 		return nil, nil
+	case off(sums, 1, printing/4) >= 0 && off(columns, 1, rounding) < 0 && bad < 0:
+		return nil, m.value.Errorf("transpose the matrix; or if it is the right way round, add --normalize (normalize)",
+			"its columns sum to 1, and its rows to between %.6g and %.6g", slices.Min(sums), slices.Max(sums))
 	case bad < 0:
 		return []string{fmt.Sprintf("the rows sum to between %.6g and %.6g, and were rescaled to 1", slices.Min(sums), slices.Max(sums))}, nil
 	case off(sums, 100, printing) < 0:

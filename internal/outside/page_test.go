@@ -1,0 +1,90 @@
+//go:build unix
+
+package outside
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+)
+
+const token = "a-token-for-tests"
+
+func TestTheStatusPage(t *testing.T) {
+	t.Parallel()
+	coordinator, url := serve(t, "COALESCE_TOKEN="+token)
+	b := openTab(t, url)
+
+	b.shows("#login", "needs its token")
+	b.do(chromedp.SendKeys(chromedp.CSS("#token"), "wrong\r"))
+	b.shows("#login-problem", "wrong")
+	b.photograph("login")
+	b.do(chromedp.SendKeys(chromedp.CSS("#token"), token+"\r"))
+	b.shows("#requests-note", "none yet")
+	b.shows("#workers", "0 of 1")
+
+	// A mistake is named, and then a request runs to its end. Its seed is no double.
+	const seed = "18446744073709551557"
+	b.set("#model", "ising", "[name=graph]", "48x48", "[name=beta]", "hot", "#n", "2000", "#seed", seed)
+	b.click(`[name="graph.periodic"]`)
+	b.click("#send")
+	b.shows("#submit-problem", "params.beta")
+	b.set("[name=beta]", "0.38")
+	b.click("#send")
+	b.shows("#facts", "done, 2,000 of 2,000")
+	b.shows("#facts", seed)
+	b.shows("#estimates", "magnetisation")
+	b.until(`$("#provisional").hidden && $("#sample").naturalWidth > 0 && $("#histogram").naturalWidth > 0 && $("#cancel").hidden`)
+	b.photograph("done")
+
+	b.set("#format", "npy")
+	b.click("#download")
+	path := b.downloaded("ising-*.npy")
+	got, err := os.ReadFile(path)
+	check(t, err)
+	if !bytes.Equal(got, coalesce(t, "sample", "ising", "--grid=48x48", "--periodic", "--beta=0.38", "-n=2000", "--seed="+seed, "-o-", "--format=npy")) {
+		t.Error("the download is not what the command line gives")
+	}
+	b.click("#provenance")
+	b.downloaded("ising-*.npy.provenance.json")
+	coalesce(t, "verify", path)
+
+	// Names come back as text, in marginals, notes and errors.
+	names := []string{`<img src=x onerror="throw 1">`, `</td><script>throw 2</script>`, "\u202e=1+1 &amp; " + string(bytes.Repeat([]byte("W"), 200))}
+	quoted, err := json.Marshal(names)
+	check(t, err)
+	b.set("#model", "chain", "[name=matrix]", fmt.Sprintf(`{"nodes": %s, "edges": [[0, 1], [1, 2], [2, 1, 0.5], [2, 2, 0.5]]}`, quoted), "#seed", "")
+	b.click("#with-marginals")
+	b.click("#send")
+	for _, name := range names {
+		b.shows("#marginals", name)
+	}
+	b.shows("#facts", "<img src=x")
+	b.shows("#sample-note", "no picture")
+	b.set("[name=matrix]", fmt.Sprintf(`{"nodes": %s, "edges": [[0, 0], [1, 1], [2, 2]]}`, quoted))
+	b.click("#send")
+	b.shows("#submit-problem", names[1])
+	b.until(`document.scripts.length === 1 && document.images.length === 2 && document.body.scrollWidth <= innerWidth`)
+	b.photograph("hostile")
+
+	// A long request shows its progress and provisional figures, and can be cancelled.
+	b.set("#model", "domino", "[name=aztec]", "12", "#n", "1e9")
+	b.click("#send")
+	b.shows("#provisional", "provisional")
+	b.until(`/^[1-9][\d,.]*\/s$/.test($("#requests tr").cells[4].textContent) && $("#requests progress").value > 0 && $("#sample").naturalWidth > 0 && !$("#histogram").hidden`)
+	b.shows("#workers", "1 of 1")
+	b.photograph("running")
+	b.click("#cancel")
+	b.shows("#requests tr", "cancelled")
+	b.do(chromedp.Reload(), chromedp.EmulateViewport(420, 800))
+	b.shows("#facts", "cancelled")
+	b.until(`$("#downloads").hidden && document.body.scrollWidth <= innerWidth`)
+	b.photograph("narrow")
+
+	coordinator.Kill()
+	b.shows("#trouble", "cannot be reached")
+}
