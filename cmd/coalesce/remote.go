@@ -99,7 +99,7 @@ func statusCommand() *cobra.Command {
 
 func fetchCommand() *cobra.Command {
 	command := onRequest("fetch", "Wait for a request, and write its samples")
-	command.Example = "  coalesce fetch $id -o spins.npy"
+	command.Example = "  coalesce fetch $id -o fetched.npy"
 	out := newDestination(command.Flags())
 	var selection client.Selection
 	command.Flags().Uint64Var(&selection.From, "from", 0, "the `INDEX` of the first sample to write")

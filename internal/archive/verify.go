@@ -39,7 +39,7 @@ func (f *File) CheckSamples(ctx context.Context) error {
 }
 
 func (f *File) checkDigest(ctx context.Context, samples iter.Seq2[output.Sample, error]) error {
-	digest := output.NewDigest()
+	digest := f.format.NewDigest()
 	for s, err := range samples {
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err

@@ -130,7 +130,8 @@ func weigh(pilot client.Estimates, targets []Target, level float64) (w need, err
 			default:
 				// The variance is off by up to this logarithm in the pilot, and by less in the run itself.
 				off := max(math.Log(*e.VarianceHigh / *e.Variance), margin*math.Sqrt(2/seen))
-				needed := func(reach float64) float64 { return math.Pow(z**e.StdErr/reach, 2) * seen }
+				reached := z * *e.StdErr
+				needed := func(reach float64) float64 { return seen * (reached / reach) * (reached / reach) }
 				w.likely = max(w.likely, needed(reach))
 				w.safe = max(w.safe, needed(surely)*math.Exp(off*math.Sqrt(1+seen/max(needed(surely), fewest))))
 			}

@@ -139,6 +139,6 @@ func TestADownloadCanBeVerified(t *testing.T) {
 	if !bytes.Equal(c.run("fetch -o - --format parquet "+id), coalesce(t, "sample -o - --format parquet "+request)) {
 		t.Error("Parquet from the cluster is not that of a local run")
 	}
-	id = c.submit("chain --matrix ../../examples/data/weights.csv --normalize -n 1")
+	id = c.submit("move-to-front --weights 1,2 -n 1")
 	c.expect(http.StatusBadRequest, "no picture", http.MethodGet, "/v1/requests/"+id+"/samples?format=png", "")
 }

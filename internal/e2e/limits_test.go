@@ -64,7 +64,7 @@ func TestMemoryDoesNotGrowWithN(t *testing.T) {
 		return p.PeakMemory()
 	}
 	// Kept, the larger run's samples would take 680 MB.
-	if small, large := peak("2e6"), peak("2e7"); large > small+64<<20 {
+	if small, large := peak("2e6"), peak("2e7"); small == 0 || large > small+64<<20 {
 		t.Errorf("the peak grew from %d to %d bytes", small, large)
 	}
 }

@@ -69,7 +69,7 @@ func parquetSchema(shape models.Shape) *parquet.Schema {
 type parquetWriter struct {
 	of      *Recording
 	shape   models.Shape
-	writer  *parquet.Writer
+	writer  *parquet.GenericWriter[any]
 	columns [][]parquet.Value // the chunk
 	next    int               // the column of the next value
 	wide    bool              // whether a state's integers take 64 bits
@@ -85,7 +85,7 @@ func (p *parquetWriter) Begin(header client.Header) error {
 	schema := parquetSchema(header.Shape)
 	_, size := elementType(header.Shape)
 	p.shape, p.wide, p.columns = header.Shape, size == 8, make([][]parquet.Value, len(schema.Columns()))
-	p.writer = parquet.NewWriter(p.of.w, schema, parquet.Compression(&zstd.Codec{Level: zstd.SpeedFastest}),
+	p.writer = parquet.NewGenericWriter[any](p.of.w, schema, parquet.Compression(&zstd.Codec{Level: zstd.SpeedFastest}),
 		parquet.CreatedBy("coalesce", "1", "format"), parquet.PageBufferSize(min(1<<20, 16<<20/len(p.columns))))
 	return nil
 }

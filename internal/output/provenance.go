@@ -99,7 +99,7 @@ type finisher interface{ finish() error }
 func (f Format) Record(w io.Writer, origin Origin) *Recording {
 	r := &Recording{format: f, w: w, origin: origin}
 	if r.sink = f.write(r); !f.Streams() {
-		r.digest = NewDigest()
+		r.digest = f.NewDigest()
 	}
 	return r
 }
@@ -146,17 +146,21 @@ func (r *Recording) Provenance() (Provenance, error) {
 	return p, nil
 }
 
-// A Digest is the checksum of some samples, whatever their format.
+// A Digest is the checksum of some samples, and not of their file's bytes.
 type Digest struct {
-	sum  hash.Hash
-	head []byte
+	statesOnly bool
+	sum        hash.Hash
+	head       []byte
 }
 
-// NewDigest returns the digest of no samples.
-func NewDigest() *Digest { return &Digest{sum: sha256.New()} }
+// NewDigest returns the digest of no samples. That of a picture leaves out steps and statistics.
+func (f Format) NewDigest() *Digest { return &Digest{statesOnly: f.Draw != nil, sum: sha256.New()} }
 
 // Add takes in the next sample.
 func (d *Digest) Add(s Sample) {
+	if d.statesOnly {
+		s.Steps, s.Stats = 0, nil
+	}
 	le := binary.LittleEndian
 	d.head = le.AppendUint64(le.AppendUint64(le.AppendUint64(d.head[:0], s.Index), s.Steps), uint64(len(s.Row)))
 	for _, x := range s.Stats {

@@ -132,7 +132,7 @@ func TestOtherProgramsReadTheFiles(t *testing.T) {
 			l.checkParquet(t, sample("parquet"), table)
 
 			header := slices.Concat([]string{"index", "steps"}, l.stats, l.csv)
-			for i := 0; l.csv == nil && i < len(states)/(len(table)-len(states))*(2+len(l.stats)); i++ {
+			for i := 0; l.csv == nil && i < len(states)*(2+len(l.stats))/(len(table)-len(states)); i++ {
 				header = append(header, fmt.Sprint("s", i))
 			}
 			for i, cell := range table {

@@ -82,7 +82,7 @@ func TestTheStatusPage(t *testing.T) {
 	b.shows("#requests tr", "cancelled")
 	b.do(chromedp.Reload(), chromedp.EmulateViewport(420, 800))
 	b.shows("#facts", "cancelled")
-	b.until(`$("#downloads").hidden && document.body.scrollWidth <= innerWidth`)
+	b.until(`$("#downloads").hidden && $("#sample").naturalWidth > 0 && $("#histogram").naturalWidth > 0 && document.body.scrollWidth <= innerWidth`)
 	b.photograph("narrow")
 
 	coordinator.Kill()

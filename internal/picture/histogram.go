@@ -49,7 +49,7 @@ func (p *Picture) bars(e client.Estimate) {
 		highest = max(highest, 1.04*b.High)
 	}
 	from, to := bins[0].From-shift, bins[len(bins)-1].To-shift
-	pad := (to - from) * max(0.02, 1.5-0.25*float64(len(bins)))
+	pad := (to - from) * max(0.02, 0.4/float64(len(bins)))
 	from, to = from-pad, to+pad
 	x := func(value float64) float64 { return math.Round(left + (right-left)*(value-from)/(to-from)) }
 	y := func(probability float64) float64 { return math.Round(bottom - (bottom-top)*probability/highest) }

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -41,6 +42,7 @@ type Process struct {
 	output  bytes.Buffer
 	changed chan struct{} // closed when there is more output
 	exited  chan struct{}
+	peak    atomic.Int64 // bytes resident, as last seen
 }
 
 // Start runs a program, with some more environment variables.
@@ -51,6 +53,7 @@ func Start(env []string, path string, args ...string) (*Process, error) {
 	if err := p.Cmd.Start(); err != nil {
 		return nil, err
 	}
+	go p.watchMemory()
 	go func() {
 		_ = p.Cmd.Wait() // Its ProcessState says how it ended.
 		close(p.exited)

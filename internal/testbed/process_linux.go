@@ -1,7 +1,10 @@
 package testbed
 
 import (
+	"fmt"
+	"os"
 	"os/exec"
+	"strings"
 	"syscall"
 	"time"
 )
@@ -15,7 +18,31 @@ func OwnCPU() time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
+func (p *Process) watchMemory() {
+	for {
+		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Cmd.Process.Pid)) // It may just have ended.
+		_, rest, _ := strings.Cut(string(status), "VmHWM:")
+		var kilobytes int64
+		if _, err := fmt.Sscan(rest, &kilobytes); err == nil {
+			p.peak.Store(kilobytes << 10)
+		}
+		select {
+		case <-p.exited:
+			return
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+}
+
 // PeakMemory returns the most bytes that a process which has ended had resident.
+//
+// The kernel's account of a child starts from its parent's peak. Where that may be
+// what it shows, the child's own peak is taken as it was last seen.
 func (p *Process) PeakMemory() int64 {
-	return int64(p.Cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) << 10 //nolint:unconvert // It is an int32 on some processors.
+	var own syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &own) // It fails only for a bad argument.
+	if child := p.Cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss; child > own.Maxrss {
+		return int64(child) << 10 //nolint:unconvert // It is an int32 on some processors.
+	}
+	return p.peak.Load()
 }

@@ -12,5 +12,7 @@ func dieWithParent(*exec.Cmd) {}
 // OwnCPU is measured only on Linux.
 func OwnCPU() time.Duration { return 0 }
 
+func (*Process) watchMemory() {}
+
 // PeakMemory is measured only on Linux.
 func (p *Process) PeakMemory() int64 { return 0 }
