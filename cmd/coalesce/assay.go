@@ -39,6 +39,7 @@ func assayCommand(registry models.Registry) *cobra.Command {
 	for _, name := range []string{"precision", "cutoff", "streams"} {
 		flags.Lookup(name).Hidden = true
 	}
+	s.budgetBesideN = true
 	s.defineParams(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		const usual = 1000
@@ -60,7 +61,7 @@ func assayCommand(registry models.Registry) *cobra.Command {
 		}
 		request.Budget, survey.Algorithms = 0, algorithmsFor(s.registry, request)
 		return s.serve(command.Context(), request, func(ctx context.Context, on service) error {
-			report, err := survey.Run(ctx, on, seeded(request))
+			report, err := survey.Run(ctx, on, request.Seeded())
 			switch warn(report.Notes...); {
 			case err != nil:
 				return err

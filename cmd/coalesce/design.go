@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
 	"time"
 
 	"github.com/coalesce/coalesce/internal/assay"
@@ -26,6 +25,9 @@ func (r *requestFlags) readDesign(fields object) (err error) {
 			if r.duration, fields["budget"] = d, fmt.Append(nil, models.MaxBudget); d <= 0 {
 				return cli.Positive("--budget", d)
 			}
+			if fields["streams"] != nil {
+				return &models.InputError{Place: "--streams", Cause: "with a budget in time the pilot must choose them, so as to keep to it", Hint: "leave them out, or give the budget in steps"}
+			}
 		}
 	}
 	text, given := r.value("precision")
@@ -40,31 +42,18 @@ func (r *requestFlags) readDesign(fields object) (err error) {
 	return err
 }
 
-// seeded draws a seed if there is none, as a coordinator would.
-func seeded(request models.Request) models.Request {
-	if request.Seed == nil {
-		request.Seed = new(rand.Uint64N(1 << 53))
-	}
-	return request
-}
-
 // settle runs the pilot that the design needs, if any.
 func (d design) settle(ctx context.Context, s service, request models.Request, level float64, quiet bool) (_ models.Request, err error) {
 	var finding string
 	switch {
 	case d.targets != nil:
 		var pilot uint64
-		request = seeded(request)
+		request = request.Seeded()
 		request.N, pilot, err = assay.Size(ctx, s, request, d.targets, level, func(message string) { warn(message) })
 		finding = fmt.Sprintf("a separate pilot of %s samples sets n to %s", count(pilot), count(request.N))
 	case d.duration > 0 && request.N == 0: // Otherwise the request is refused.
-		request = seeded(request)
+		request = request.Seeded()
 		request.Budget, err = assay.Steps(ctx, s, request, d.duration)
-		unit := uint64(1)
-		for request.Budget/unit >= 1000 { // Three digits are easy to type again.
-			unit *= 10
-		}
-		request.Budget = (request.Budget + unit - 1) / unit * unit
 		finding = fmt.Sprintf("a separate pilot turns %v into --budget %.3g, which with the seed repeats this run", d.duration, float64(request.Budget))
 	}
 	if err == nil && finding != "" && !quiet {
@@ -77,6 +66,9 @@ func (d design) settle(ctx context.Context, s service, request models.Request, l
 func (d design) review(estimates client.Estimates) {
 	for _, t := range d.targets {
 		for _, e := range estimates.Stats {
+			if e.High == nil {
+				continue
+			}
 			if reach := *e.High - e.Mean; reach > t.Allows(e) {
 				warn(fmt.Sprintf("the interval of %s reaches %.3g, and not the %.3g asked for: the pilot saw too little of its spread", e.Name, reach, t.Allows(e)))
 			}

@@ -11,13 +11,11 @@ import (
 
 	"github.com/coalesce/coalesce/internal/archive"
 	"github.com/coalesce/coalesce/internal/cli"
-	"github.com/coalesce/coalesce/internal/coordinator"
+	"github.com/coalesce/coalesce/internal/report"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/estimate"
 	"github.com/coalesce/coalesce/pkg/models"
 )
-
-const defaultLevel = 0.95
 
 // A result is some estimates, with what they came from.
 type result struct {
@@ -41,7 +39,7 @@ type estimator struct {
 
 func newEstimator(command *cobra.Command, registry models.Registry) *estimator {
 	e, flags := &estimator{session: newSession(command, registry)}, command.Flags()
-	flags.Float64Var(&e.level, "level", defaultLevel, "the confidence `LEVEL` of the intervals")
+	flags.Float64Var(&e.level, "level", client.DefaultLevel, "the confidence `LEVEL` of the intervals")
 	flags.BoolVar(&e.wait, "wait", false, "wait for the request with the ID to end, and not take its provisional figures")
 	return e
 }
@@ -62,7 +60,7 @@ func estimateCommand(registry models.Registry) *cobra.Command {
 	flags.BoolVar(&e.marginals, "marginals", false, "estimate the marginal of each node or edge too")
 	flags.BoolVarP(&e.quiet, "quiet", "q", false, "show neither progress nor what the figures came from")
 	flags.StringVar(&e.provenance, "provenance", "", "the `FILE` with the provenance of the samples, if it is not beside them")
-	out := newReport(flags)
+	out := newPrintout(flags)
 	e.defineParams(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if err := out.check(); err != nil {
@@ -90,8 +88,9 @@ func isFile(args []string) bool { return len(args) > 0 && strings.ContainsAny(ar
 
 // estimate draws n samples of a model if the flags do not say how many.
 func (e *estimator) estimate(ctx context.Context, args []string, n uint64) (r result, err error) {
-	if _, err := (client.Query{Level: e.level}).CheckedLevel(); err != nil || e.level == 0 {
-		return r, &models.InputError{Place: "--level", Cause: "it is not from 0.5 to 0.999999999", Hint: "write 95% as 0.95"}
+	e.origins["level"] = "--level"
+	if e.level, err = (client.Query{Level: e.level}).CheckedLevel(); err != nil {
+		return r, e.locate(err)
 	}
 	if isFile(args) {
 		return e.ofFile(ctx, args[0])
@@ -99,7 +98,7 @@ func (e *estimator) estimate(ctx context.Context, args []string, n uint64) (r re
 	if isID(args) {
 		err = e.onExisting(func(c *client.Client) error {
 			status, err := c.Status(ctx, args[0])
-			if err == nil && e.wait {
+			if err == nil && (e.wait || status.State == client.Failed) {
 				err = await(ctx, c, status, e.quiet)
 			}
 			if err == nil {
@@ -166,6 +165,9 @@ func (e *estimator) withFile(path string, use func(*archive.File, *models.Task) 
 		return err
 	}
 	defer f.Close()
+	if err := f.CheckBytes(); err != nil {
+		return err
+	}
 	f.Request.Marginals = e.marginals
 	task, err := f.Load(registry)
 	if err != nil {
@@ -182,7 +184,7 @@ func (e *estimator) ofFile(ctx context.Context, path string) (r result, err erro
 			all = all.Merge(summary)
 			return err
 		})
-		r = result{Estimates: coordinator.Report(all, task.Shape().Stats, slices.Collect(task.Events()), e.level), Plan: f.Plan, Request: f.Request}
+		r = result{Estimates: report.Estimates(all, task.Shape().Stats, slices.Collect(task.Events()), e.level), Plan: f.Plan, Request: f.Request}
 		r.Provisional, r.status = f.Partial, client.Status{Model: f.Request.Model, N: f.Request.N, Seed: f.Seed, Plan: f.Plan}
 		return err
 	})

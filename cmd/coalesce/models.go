@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -51,14 +52,16 @@ func modelsCommand(registry models.Registry) *cobra.Command {
 func describeModel(model models.Model) table {
 	t := table{
 		{model.Name, model.Summary}, {"law", "proportional to " + model.Law}, {"state", model.State},
-		{"algorithms", strings.Join(append([]string{models.Auto}, model.Algorithms...), ", ")},
+		{"algorithms", strings.Join(append([]string{models.Auto}, model.Algorithms...), ", ") + "; `coalesce assay` shows which an instance can use"},
 	}
 	for _, p := range model.Params {
 		help := strings.ReplaceAll(usage(p), "`", "")
 		if p.Kind == models.Graph {
 			help += ", or --grid 64x64 with or without --periodic"
 		}
-		if p.Required {
+		if p.Name == "cardinalities" && slices.ContainsFunc(model.Params, func(p models.Param) bool { return p.Kind == models.Factors }) {
+			help += " (not needed with --uai)"
+		} else if p.Required {
 			help += " (required)"
 		}
 		t.add("--"+flagsOf(p)[0], help)

@@ -46,6 +46,8 @@ func plotCommand(registry models.Registry) *cobra.Command {
 			return &models.InputError{Place: "-o", Cause: "no picture is named", Hint: "give a file that ends in .png or .svg"}
 		case *statistic != "":
 			return plotHistogram(ctx, e, args, *statistic, out)
+		case flags.Changed("precision"):
+			return &models.InputError{Place: "--precision", Cause: "a picture of samples has no intervals", Hint: "leave it out, or add --histogram"}
 		case selection.Count == 0 || selection.Count > picture.MaxSamples || selection.From >= models.MaxSamples:
 			return &models.InputError{Place: "--count or --index", Cause: fmt.Sprintf("a picture holds from 1 to %d of a request's samples", picture.MaxSamples), Hint: "choose fewer"}
 		case isFile(args):

@@ -48,7 +48,7 @@ func submitCommand(registry models.Registry) *cobra.Command {
 		}
 		request.StatsOnly, request.Drain = request.StatsOnly || *statsOnly, request.Drain || *drain
 		request.Marginals = request.Marginals || *marginals
-		if request, err = requested.settle(ctx, c, request, defaultLevel, false); err != nil {
+		if request, err = requested.settle(ctx, c, request, client.DefaultLevel, false); err != nil {
 			return requested.locate(err)
 		}
 		status, err := c.Submit(ctx, request)

@@ -25,6 +25,7 @@ type requestFlags struct {
 	// origins maps a place in the request to the flag or file that it came from.
 	origins map[string]string
 	design
+	budgetBesideN bool // whether the budget is only to be compared with
 }
 
 // A setting is a field of the request with a flag of its own.
@@ -107,7 +108,7 @@ func (r *requestFlags) build(args []string, remote bool, n uint64) (models.Reque
 	if err := r.readDesign(fields); err != nil {
 		return models.Request{}, err
 	}
-	if r.flags.Changed("budget") && !r.flags.Changed("n") {
+	if r.flags.Changed("budget") && !r.flags.Changed("n") && !r.budgetBesideN {
 		delete(fields, "n") // The flag overrides the file.
 	} else if n > 0 && fields["n"] == nil && fields["budget"] == nil {
 		fields["n"] = fmt.Append(nil, n)

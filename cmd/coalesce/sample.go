@@ -64,7 +64,7 @@ func (s *session) sample(ctx context.Context, request models.Request, out *desti
 		if node, here := on.(local); here {
 			status, err = s.startHere(ctx, node, request, out)
 		} else {
-			status, err = s.start(ctx, on, request, defaultLevel, out.quiet)
+			status, err = s.start(ctx, on, request, client.DefaultLevel, out.quiet)
 		}
 		if err != nil {
 			return err
@@ -101,6 +101,6 @@ func (s *session) startHere(ctx context.Context, node local, request models.Requ
 	} else if from != nil && request.Seed == nil && from.File != "" {
 		request.Seed = &from.Seed
 	}
-	status, err = s.start(ctx, node, request, defaultLevel, out.quiet)
+	status, err = s.start(ctx, node, request, client.DefaultLevel, out.quiet)
 	return status, err
 }

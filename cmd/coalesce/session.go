@@ -126,12 +126,8 @@ func (s *session) onExisting(use func(*client.Client) error) error {
 	return s.server.with(use)
 }
 
-// abandon explains why a request was not seen through. If that was an interrupt or
-// a mistake, it stops the work on it.
+// abandon stops a request that was not seen through, since nobody would read it, and says why.
 func abandon(ctx context.Context, s service, status client.Status, hint string, err error) error {
-	if _, mistake := errors.AsType[*models.InputError](err); !mistake && ctx.Err() == nil {
-		return err
-	}
 	cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
 	defer cancel()
 	if _, _ = s.Cancel(cleanup, status.ID); ctx.Err() == nil { // The first error is what matters.

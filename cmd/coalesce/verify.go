@@ -62,8 +62,12 @@ func verifyCommand(registry models.Registry) *cobra.Command {
 		if err == nil || f.FileSHA256 != "" && f.SamplesSHA256 == "" {
 			t.add("checksum", "matches")
 		}
-		if err != nil || f.Count == 0 {
+		if err != nil {
 			return err
+		}
+		if f.Count == 0 && !f.IsPicture() {
+			t.add("samples", "there are none to draw again")
+			return f.Compare(ctx, models.Plan{}, f.From, 0)
 		}
 		plan, err := f.Replan(ctx)
 		if err != nil {
@@ -76,12 +80,21 @@ func verifyCommand(registry models.Registry) *cobra.Command {
 		if *size == 0 {
 			const nanos = 500e6
 			*size = min(max(uint64(nanos/plan.SampleNanos), plan.BlockSize), f.Count-(*from-f.From))
-			if !flags.Changed("from") {
-				*from += rand.Uint64N(f.Count - *size + 1)
-			}
 		}
-		if err := f.Compare(ctx, plan, *from, *size); err != nil {
+		if !flags.Changed("from") {
+			*from += rand.Uint64N(f.Count - *size + 1)
+		}
+		sameBytes := true
+		if f.IsPicture() {
+			sameBytes, err = f.ComparePicture(ctx, plan)
+		} else {
+			err = f.Compare(ctx, plan, *from, *size)
+		}
+		if err != nil {
 			return err
+		}
+		if !sameBytes {
+			t.add("warning", "this program draws those samples otherwise: the picture is from another release or processor, or was changed with its checksum")
 		}
 		t.add("verified", fmt.Sprintf("samples %d to %d, drawn again, are the same (%s of %s)", *from, *from+*size-1, count(*size), count(f.Count)))
 		return nil

@@ -135,7 +135,11 @@ func (f *File) Batches(ctx context.Context, from, count uint64, stats bool, use 
 			return unreadable(f.Path, errors.New("it holds states and no statistics"), "write the samples as .parquet, .csv or .jsonl")
 		}
 		if batch == nil {
-			batch = models.NewBatch(shape, s.Index, int(min(size-s.Index%size, end-s.Index)))
+			length := size
+			if s.Index%tour != 0 { // The file begins within a tour.
+				length = tour - s.Index%tour
+			}
+			batch = models.NewBatch(shape, s.Index, int(min(length, end-s.Index)))
 		}
 		i := int(s.Index - batch.First)
 		if batch.Steps[i] = s.Steps; shape.Real {

@@ -3,11 +3,15 @@ package archive
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
 	"fmt"
 	"iter"
 
 	"github.com/coalesce/coalesce/internal/cli"
 	"github.com/coalesce/coalesce/internal/output"
+	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
@@ -32,22 +36,18 @@ func (f *File) CheckSamples(ctx context.Context) error {
 	if !f.format.Inside {
 		return nil
 	}
-	if err := f.checkDigest(ctx, f.format.Read(f.source(), f.From, f.Count)); err != nil {
-		return cmp.Or(ctx.Err(), f.differs("%v", err))
-	}
-	return nil
-}
-
-func (f *File) checkDigest(ctx context.Context, samples iter.Seq2[output.Sample, error]) error {
-	digest := f.format.NewDigest()
-	for s, err := range samples {
-		if err = cmp.Or(err, ctx.Err()); err != nil {
-			return err
+	digest, read := f.format.NewDigest(), uint64(0)
+	for s, err := range f.format.Read(f.source(), f.From, f.Count+1) { // One more would be one too many.
+		if read == f.Count && errors.Is(err, output.ErrEnded) {
+			break
+		}
+		if read++; err != nil || ctx.Err() != nil {
+			return cmp.Or(ctx.Err(), f.differs("%v", err))
 		}
 		digest.Add(s)
 	}
 	if digest.String() != f.SamplesSHA256 {
-		return fmt.Errorf("its samples' SHA-256 is %s, and its provenance has %s", digest, models.Quote(f.SamplesSHA256))
+		return f.differs("its samples' SHA-256 is %s, and its provenance has %s", digest, models.Quote(f.SamplesSHA256))
 	}
 	return nil
 }
@@ -70,44 +70,71 @@ func (f *File) Replan(ctx context.Context) (models.Plan, error) {
 }
 
 // Compare draws count samples from an index on again, and compares them with the file's.
+// If that is all of them, and the format leaves no freedom, it compares every byte.
 func (f *File) Compare(ctx context.Context, plan models.Plan, from, count uint64) error {
-	drawn := f.draw(ctx, plan, from, from+count)
-	if f.IsPicture() {
-		if err := f.checkDigest(ctx, drawn); err != nil {
-			return cmp.Or(ctx.Err(), f.differs("%v", err))
+	sum := sha256.New()
+	var again client.Sink
+	if f.format.Streams() && f.format.Name != "blocks" && count == f.Count { // Blocks are cut as the jobs were.
+		again = f.format.Record(sum, nil)
+		if err := again.Begin(f.header()); err != nil {
+			return err
 		}
-		return nil
 	}
-	next, stop := iter.Pull2(drawn)
+	next, stop := iter.Pull2(f.format.Read(f.source(), from, count))
 	defer stop()
-	for stored, err := range f.format.Read(f.source(), from, count) {
-		if err != nil {
-			return f.differs("%v", err)
+	err := f.draw(ctx, plan, from, from+count, func(batch *models.Batch) error {
+		for i := range batch.Len() {
+			stored, err, _ := next()
+			if err != nil {
+				return f.differs("%v", err)
+			}
+			if what := stored.Differs(output.SampleOf(batch, i)); what != "" {
+				return f.differs("sample %d differs in its %s from what the request and seed give", stored.Index, what)
+			}
 		}
-		again, err, _ := next()
+		if again == nil {
+			return nil
+		}
+		return again.Write(batch)
+	})
+	if err == nil && again != nil && hex.EncodeToString(sum.Sum(nil)) != f.FileSHA256 {
+		return f.differs("its samples are right, but its header or what follows them is not")
+	}
+	return err
+}
+
+// ComparePicture draws a picture's samples again. It also reports whether this
+// program makes the same bytes of them, which another release or processor need not.
+func (f *File) ComparePicture(ctx context.Context, plan models.Plan) (sameBytes bool, err error) {
+	sum := sha256.New()
+	again := f.format.Record(sum, func() (models.Request, *models.Plan, error) { return f.Request, f.Plan, nil })
+	if err = again.Begin(f.header()); err == nil {
+		err = f.draw(ctx, plan, f.From, f.From+f.Count, again.Write)
+	}
+	if err != nil {
+		return false, err
+	}
+	drawn, err := again.Provenance()
+	if err == nil && drawn.SamplesSHA256 != f.SamplesSHA256 {
+		err = f.differs("it is not of the samples that the request and seed give")
+	}
+	return hex.EncodeToString(sum.Sum(nil)) == f.FileSHA256, err
+}
+
+func (f *File) header() client.Header {
+	return client.Header{Shape: f.task.Shape(), From: f.From, Count: f.Count, Partial: f.Partial}
+}
+
+func (f *File) draw(ctx context.Context, plan models.Plan, from, end uint64, use func(*models.Batch) error) error {
+	for first := from; first < end; first += plan.BlockSize - first%plan.BlockSize {
+		skipped := first % plan.BlockSize
+		batch, err := f.task.Sample(ctx, plan, first-skipped, int(min(plan.BlockSize, skipped+end-first)), nil)
+		if err == nil {
+			err = use(batch.Slice(int(skipped), batch.Len()))
+		}
 		if err != nil {
 			return err
 		}
-		if what := stored.Differs(again); what != "" {
-			return f.differs("sample %d differs in its %s from what the request and seed give", stored.Index, what)
-		}
 	}
 	return nil
-}
-
-func (f *File) draw(ctx context.Context, plan models.Plan, from, end uint64) iter.Seq2[output.Sample, error] {
-	return func(yield func(output.Sample, error) bool) {
-		for first := from - from%plan.BlockSize; first < end; first += plan.BlockSize {
-			batch, err := f.task.Sample(ctx, plan, first, int(min(plan.BlockSize, end-first)), nil)
-			if err != nil {
-				yield(output.Sample{}, err)
-				return
-			}
-			for i := int(max(from, first) - first); i < batch.Len(); i++ {
-				if !yield(output.SampleOf(batch, i), nil) {
-					return
-				}
-			}
-		}
-	}
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/coalesce/coalesce/internal/coordinator"
+	"github.com/coalesce/coalesce/internal/report"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/models/builtin"
@@ -42,7 +42,7 @@ func (d *direct) EstimatesWith(ctx context.Context, _ string, query client.Query
 		return client.Estimates{}, err
 	}
 	summary, err := task.Estimate(ctx, plan, 0, int(d.request.N), nil)
-	return coordinator.Report(summary, task.Shape().Stats, nil, query.Level), err
+	return report.Estimates(summary, task.Shape().Stats, nil, query.Level), err
 }
 
 // coin is 1 with probability p.
@@ -85,7 +85,7 @@ func TestAPilotsSizeMeetsThePrecisionWithoutBias(t *testing.T) {
 func TestWhatAPilotCannotSeeIsSaid(t *testing.T) {
 	var said string
 	n, _, err := Size(t.Context(), new(direct), coin(0, 1), []Target{{Reach: 0.1}}, 0.95, func(message string) { said = message })
-	if err != nil || n != patience || !strings.Contains(said, "did not vary") {
+	if err != nil || n != roundUp(patience) || !strings.Contains(said, "did not vary") {
 		t.Errorf("for a constant: n = %d, %q, %v", n, said, err)
 	}
 	for want, target := range map[string]Target{"past the limit": {Reach: 1e-9}, "unknown statistic": {Statistic: "place", Reach: 1}} {

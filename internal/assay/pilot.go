@@ -7,6 +7,7 @@ package assay
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/coalesce/coalesce/pkg/client"
@@ -137,5 +138,14 @@ func Steps(ctx context.Context, s Service, request models.Request, duration time
 	estimates, err := s.EstimatesWith(ctx, p.ID, client.Query{})
 	left := max((duration-time.Since(started)).Seconds()-planning, duration.Seconds()/10)
 	pace := max(estimates.MeanSteps, 1) * float64(p.N) / p.WorkerSeconds * float64(count)
-	return uint64(min(max(pace*left, float64(max(request.Streams, 1))), models.MaxBudget)), err
+	return roundUp(min(pace*left, models.MaxBudget)), err
+}
+
+// roundUp keeps three digits, which are easy to type again.
+func roundUp(x float64) uint64 {
+	n, unit := uint64(max(math.Ceil(x), 1)), uint64(1)
+	for n/unit >= 1000 {
+		unit *= 10
+	}
+	return (n + unit - 1) / unit * unit
 }

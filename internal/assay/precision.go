@@ -99,7 +99,7 @@ func Size(ctx context.Context, s Service, request models.Request, targets []Targ
 		case (w.safe-w.likely)/2 > 3*float64(seen):
 			continue
 		}
-		return uint64(min(math.Ceil(max(w.safe, fewest))*float64(tour), models.MaxSamples)), p.N, nil
+		return min(roundUp(min(max(w.safe, fewest), models.MaxSamples))*tour, models.MaxSamples), p.N, nil
 	}
 }
 

@@ -100,6 +100,7 @@ func (s Survey) try(ctx context.Context, service Service, request models.Request
 	p := newPilot(service, request, seen)
 	defer p.close(ctx)
 	err := p.grow(limited, 1)
+	alone := p.WorkerSeconds
 	if err == nil {
 		report.Threads, err = threads(ctx, service, request.Model)
 	}
@@ -116,7 +117,7 @@ func (s Survey) try(ctx context.Context, service Service, request models.Request
 	if err != nil {
 		return nil, err
 	}
-	return s.forecast(request, p.Status, seen.steps, report.Threads), nil
+	return s.forecast(request, p.Status, seen.steps, report.Threads, alone), nil
 }
 
 // tailShape returns Huber's exponent. Doubling's own bound is weaker, but a chain's
@@ -131,14 +132,15 @@ func tailShape(schedule string, gamma float64) float64 {
 	return 1
 }
 
-func (s Survey) forecast(request models.Request, pilot client.Status, steps []float64, threads int) *Forecast {
+// forecast allows no less than the time of one sample alone, which pays for idle lanes too.
+func (s Survey) forecast(request models.Request, pilot client.Status, steps []float64, threads int, alone float64) *Forecast {
 	r, n := estimate.NewRunningTime(steps, tailShape(pilot.Plan.Schedule, request.ScheduleGamma)), request.N
 	f := &Forecast{
 		Plan: pilot.Plan, Pilot: pilot.N, Mean: r.Mean, Median: r.Quantile(0.5), P90: r.Quantile(0.9), P99: r.Quantile(0.99), Longest: r.Quantile(1),
 		Steps: r.Mean * float64(n), Failure: r.Any(n, float64(pilot.Plan.MaxSteps)),
 	}
 	blocks := math.Ceil(float64(n) / float64(pilot.Plan.BlockSize)) // One block cannot be shared out.
-	f.Seconds = pilot.WorkerSeconds / float64(pilot.N) * float64(n) / min(float64(threads), blocks)
+	f.Seconds = max(pilot.WorkerSeconds/float64(pilot.N)*float64(n)/min(float64(threads), blocks), alone)
 	if s.Steps > 0 {
 		f.Overrun = new(r.Overrun(n, float64(s.Steps), 0))
 	} else if s.Duration > 0 {

@@ -9,33 +9,35 @@ import (
 	"github.com/coalesce/coalesce/pkg/client"
 )
 
-// loadMarginals completes the summaries that the next fold will merge. If another
-// coordinator has folded them meanwhile, what it marks as damaged is never saved.
-func loadMarginals(ctx context.Context, page *ledger.Page) error {
-	for number := page.Folded; page.HasMarginals; number++ {
-		job := page.Jobs[number]
-		if job == nil || job.Status != ledger.Done {
-			break
-		}
-		var err error
-		if number == page.Folded && number > 0 {
+// loadMarginals completes the summaries that the next fold will merge, and returns
+// the first job that has not been loaded. If another coordinator has folded them meanwhile,
+// what it marks as damaged is never saved.
+func loadMarginals(ctx context.Context, page *ledger.Page) (until int64, err error) {
+	const mostCounts = 1 << 22 // in one look, which must end in time
+	if !page.HasMarginals {
+		return 0, nil
+	}
+	until = page.Folded
+	for counts := 0; counts < mostCounts && page.Jobs[until] != nil && page.Jobs[until].Status == ledger.Done; until++ {
+		job := page.Jobs[until]
+		if until == page.Folded && until > 0 {
 			if page.Marginals, err = page.ReadMarginals(ctx, ledger.FoldedMarginals); errors.Is(err, ledger.ErrDamaged) {
 				job.Status, job.Error = ledger.Failed, lostMarginals()
-				return nil
+				return until, nil
 			}
 		}
 		if err == nil {
-			job.Summary.Marginals, err = page.ReadMarginals(ctx, ledger.JobMarginals(number))
+			job.Summary.Marginals, err = page.ReadMarginals(ctx, ledger.JobMarginals(until))
 		}
 		if errors.Is(err, ledger.ErrDamaged) {
 			job.Status = ledger.Damaged
-			return nil
+			return until, nil
 		}
-		if err != nil {
-			return err
+		if counts += len(job.Summary.Marginals.Counts); err != nil {
+			return until, err
 		}
 	}
-	return nil
+	return until, nil
 }
 
 // storeMarginals has the next save write those of the jobs folded since the given one.

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/http"
 	"time"
 
@@ -61,9 +60,7 @@ func (c *Coordinator) Submit(ctx context.Context, request models.Request, key st
 	if len(submitted)+len(`,"seed":9007199254740991`) > models.MaxRequestBytes {
 		return client.Status{}, models.TooLarge("")
 	}
-	if request.Seed == nil {
-		request.Seed = new(rand.Uint64N(1 << 53)) // Tools that read JSON as doubles keep these.
-	}
+	request = request.Seeded()
 	id, fingerprint := idFor(key), sha256.Sum256(submitted)
 	span.SetAttributes(attribute.String("coalesce.request", id))
 	statsOnly := request.StatsOnly || request.EstimatesOnly()

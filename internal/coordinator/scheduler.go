@@ -30,6 +30,7 @@ type scheduler struct {
 	sightings map[string]sighting // by holder
 	threads   int                 // the most jobs seen running at once
 	held      bool                // whether to issue nothing, for a request of higher priority
+	loaded    int64               // if there are marginals, the first job whose summary lacks them
 
 	// What the last advance found.
 	queued, running int
@@ -153,6 +154,9 @@ func (s *scheduler) fold(page *ledger.Page) {
 		delete(page.Jobs, ledger.Pilot)
 	}
 	for job := page.Jobs[page.Folded]; job != nil && job.Status == ledger.Done; job = page.Jobs[page.Folded] {
+		if page.HasMarginals && page.Folded == s.loaded {
+			return
+		}
 		if uint64(page.Folded+1)*page.JobSize > page.N { // A larger n would make this job anew.
 			page.Whole = new(page.Summary)
 		}

@@ -118,7 +118,7 @@ func (s *supervisor) look(ctx context.Context) (*ledger.Page, error) {
 		if err != nil || !page.Open() {
 			return page, err
 		}
-		if err := loadMarginals(ctx, page); err != nil {
+		if s.loaded, err = loadMarginals(ctx, page); err != nil {
 			return nil, err
 		}
 		before, folded, wasEnded := page.Steps, page.Folded, page.State.Ended()
@@ -129,6 +129,9 @@ func (s *supervisor) look(ctx context.Context) (*ledger.Page, error) {
 			return nil, err
 		} else if !saved {
 			continue
+		}
+		if next := page.Jobs[page.Folded]; next != nil && next.Status == ledger.Done { // More is ready than one look could fold.
+			s.Coordinator.wake(s.id)
 		}
 		s.demand.set(s.id, load{true, s.queued, s.running, page.Priority, s.queued > 0 && (s.running > 0 || s.roster.shortage(page) == "")})
 		s.metrics.record(page, before, reissues, s.seconds)

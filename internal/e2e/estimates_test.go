@@ -142,3 +142,18 @@ func TestADownloadCanBeVerified(t *testing.T) {
 	id = c.submit("move-to-front --weights 1,2 -n 1")
 	c.expect(http.StatusBadRequest, "no picture", http.MethodGet, "/v1/requests/"+id+"/samples?format=png", "")
 }
+
+func TestAFailureIsNotLeftForLiveFigures(t *testing.T) {
+	t.Parallel()
+	c := startCluster(t)
+	c.worker()
+	id := c.submit(hopeless + " --max-steps 1e5")
+	c.await(id, ended)
+	c.refused(1, "no coalescence", "estimate "+id)
+	if _, err := os.Stat("/dev/full"); err == nil { // A request whose output fails is not left waiting for a reader.
+		c.refused(1, "no space", "sample ising --grid 8x8 --beta 0.1 -n 1e9 --format csv -o /dev/full")
+		if list, err := c.List(t.Context()); err != nil || list[0].State != client.Cancelled {
+			t.Errorf("got %+v, %v", list, err)
+		}
+	}
+}

@@ -37,7 +37,14 @@ func Claim(ctx context.Context, s store.Store, name queue.Job) (*Lease, error) {
 	}
 	l.Record, l.Job = page.Record, *job
 	l.Job.Status, l.Job.Holder = Running, uuid.NewString()
-	return l, l.replace(ctx, page.read[jobField(name.Number)], nil)
+	err = l.replace(ctx, page.read[jobField(name.Number)], nil)
+	// If n cuts the job short, n may have been raised, and the job made anew, since the record was read.
+	if err == nil && name.Number != Pilot && uint64(name.Number+1)*page.JobSize > page.N {
+		if page, err = l.held(ctx); err == nil {
+			l.Record = page.Record
+		}
+	}
+	return l, err
 }
 
 func (l *Lease) look(ctx context.Context) (*Page, *Job, error) {

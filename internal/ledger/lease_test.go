@@ -1,6 +1,7 @@
 package ledger_test
 
 import (
+	"context"
 	"errors"
 	"path/filepath"
 	"testing"
@@ -65,5 +66,35 @@ func TestALateWorkerWritesNothing(t *testing.T) {
 		if blob, _ := s.Blob(t.Context(), "id", ledger.SamplesBlob(ledger.Pilot)); blob != nil || !errors.Is(checkErr, ledger.ErrGone) || !errors.Is(saveErr, ledger.ErrGone) {
 			t.Errorf("%s: got %q, %v, %v", name, blob, checkErr, saveErr)
 		}
+	}
+}
+
+// meddling lets something happen just before the first write.
+type meddling struct {
+	store.Store
+	meanwhile func()
+}
+
+func (m *meddling) Swap(ctx context.Context, id string, change store.Change) (bool, error) {
+	m.meanwhile()
+	m.meanwhile = func() {}
+	return m.Store.Swap(ctx, id, change)
+}
+
+func TestAClaimSeesAnNThatWasRaisedMeanwhile(t *testing.T) {
+	s, _, page := claimed(t)
+	save := func() {
+		t.Helper()
+		saved, saveErr := page.Save(t.Context())
+		var err error
+		if page, err = ledger.Read(t.Context(), s, "id"); !saved || errors.Join(saveErr, err) != nil {
+			t.Fatal(saved, saveErr, err)
+		}
+	}
+	page.N, page.JobSize, page.Jobs[1] = 150, 100, &ledger.Job{Status: ledger.Queued}
+	save()
+	lease, err := ledger.Claim(t.Context(), &meddling{s, func() { page.N = 200; save() }}, queue.Job{Request: "id", Number: 1})
+	if err != nil || lease.Record.N != 200 {
+		t.Errorf("got %+v, %v", lease, err)
 	}
 }

@@ -37,7 +37,7 @@ var ErrDamaged = errors.New("the marginals are damaged in the store")
 func EncodeMarginals(f estimate.Frequencies) []byte {
 	le := binary.LittleEndian
 	data := le.AppendUint32(le.AppendUint32(nil, marginalsFormat), uint32(len(f.Counts)))
-	for _, x := range slices.Concat([]float64{f.Total, f.Squares}, f.Counts, f.Upper) {
+	for _, x := range slices.Concat([]float64{f.Total, f.Squares}, f.Counts, f.Squared) {
 		data = le.AppendUint64(data, math.Float64bits(x))
 	}
 	return le.AppendUint32(data, crc32.Checksum(data, castagnoli))
@@ -54,7 +54,7 @@ func decodeMarginals(data []byte) (f estimate.Frequencies, err error) {
 	case events:
 		f.Counts = numbers
 	case 2 * events:
-		f.Counts, f.Upper = numbers[:events], numbers[events:]
+		f.Counts, f.Squared = numbers[:events], numbers[events:]
 	default:
 		return f, ErrDamaged
 	}

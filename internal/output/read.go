@@ -52,6 +52,9 @@ type Source struct {
 // before an index. A row is a sample, or in a long table one point of it.
 type reader func(source Source, from uint64, yield func(Sample) error) error
 
+// ErrEnded reports a file that has too few samples.
+var ErrEnded = errors.New("the file ends before it")
+
 var (
 	errEnough    = errors.New("no more samples are wanted")
 	errMisshapen = errors.New("it is not laid out as the request's samples are")
@@ -97,7 +100,7 @@ func (f Format) Read(source Source, from, count uint64) iter.Seq2[Sample, error]
 			err = release()
 		}
 		if err == nil {
-			err = errors.New("the file ends before it")
+			err = ErrEnded
 		}
 		if next < end {
 			yield(Sample{}, fmt.Errorf("cannot read sample %d: %w", next, err))
@@ -137,7 +140,7 @@ func pack(shape models.Shape, entries []float64) (row []byte, err error) {
 func tableRow(shape models.Shape, numbers []float64) (s Sample, err error) {
 	counts := countColumns(shape)
 	states := counts + len(shape.Stats)
-	if len(numbers) < states {
+	if len(numbers) < states || shape.TourLength > 0 && numbers[1] != float64(uint64(numbers[0])/shape.TourLength) {
 		return s, errMisshapen
 	}
 	s = Sample{Index: uint64(numbers[0]), Steps: uint64(numbers[counts-1]), Stats: append([]float64{}, numbers[counts:states]...)}

@@ -227,6 +227,10 @@ func parquetRow(shape models.Shape, row parquet.Row) (Sample, error) {
 			numbers = append(numbers, float64(v.Int32()))
 		case kind == parquet.Int64:
 			numbers = append(numbers, float64(v.Int64()))
+		case kind == parquet.ByteArray:
+			if value := int(numbers[len(numbers)-1]); value < shape.Low || labelOf(shape, shape.Labels, value) != v.String() {
+				return Sample{}, errors.New("a label is not its state's")
+			}
 		}
 	}
 	return tableRow(shape, numbers)

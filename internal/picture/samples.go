@@ -12,6 +12,7 @@ import (
 const (
 	MaxSamples = 64
 	maxSites   = 1 << 22
+	maxSide    = 1 << 12
 )
 
 // side is about the size of a picture, unless its sites need more.
@@ -60,8 +61,8 @@ func Check(shape models.Shape, count uint64) error {
 		}
 	case count < 1 || count > MaxSamples:
 		return &models.InputError{Cause: fmt.Sprintf("a picture holds from 1 to %d samples, and not %d", MaxSamples, count), Hint: "ask for fewer, or write the samples in another format"}
-	case count*uint64(shape.Figure.Rows*shape.Figure.Columns) > maxSites:
-		return &models.InputError{Cause: fmt.Sprintf("a picture holds at most %d sites", maxSites), Hint: "ask for fewer or smaller samples, or write them as .npy"}
+	case count*uint64(shape.Figure.Rows*shape.Figure.Columns) > maxSites || max(shape.Figure.Rows, shape.Figure.Columns) > maxSide:
+		return &models.InputError{Cause: fmt.Sprintf("a picture holds at most %d sites, and %d to a side", maxSites, maxSide), Hint: "ask for fewer or smaller samples, or write them as .npy"}
 	}
 	return nil
 }

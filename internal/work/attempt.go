@@ -175,7 +175,7 @@ func (w *worker) load(ctx context.Context, id string) (*models.Task, error) {
 func failure(err error) *client.Error {
 	problem := client.NewError(err)
 	if _, ok := errors.AsType[*sampler.LimitError](err); ok {
-		problem.Hint = "nothing inexact is returned; raise --max-steps (max_steps), or weaken the interaction so that the chain mixes"
+		problem.Hint = "nothing inexact is returned; raise --max-steps (max_steps), or weaken the interaction or any hard constraints so that the chain mixes"
 	}
 	if _, ok := errors.AsType[*models.ExhaustedError](err); ok {
 		problem.Hint = "nothing inexact is returned; weaken the interaction, or use a smaller instance"

@@ -62,6 +62,9 @@ type Marginal struct {
 	Most  *float64 `json:"most,omitempty"`
 }
 
+// DefaultLevel is that of confidence intervals, unless another is asked for.
+const DefaultLevel = 0.95
+
 // A Query says how estimates are wanted. The zero value gives all, at 95%.
 type Query struct {
 	// Level is that of the confidence intervals.
@@ -71,7 +74,7 @@ type Query struct {
 
 // CheckedLevel returns the level, or its default.
 func (q Query) CheckedLevel() (float64, error) {
-	level := cmp.Or(q.Level, 0.95)
+	level := cmp.Or(q.Level, DefaultLevel)
 	if !(level >= 0.5 && level <= 0.999999999) {
 		return 0, &models.InputError{Place: "level", Cause: fmt.Sprintf("%v is not from 0.5 to 0.999999999", level), Hint: "write 95% as 0.95"}
 	}

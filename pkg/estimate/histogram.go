@@ -14,6 +14,8 @@ type Histogram struct {
 	Exponent int       `json:"exponent"`
 	First    int64     `json:"first"`
 	Counts   []float64 `json:"counts"`
+	// Squared is as in [Frequencies].
+	Squared []float64 `json:"squared,omitempty"`
 	// Whole says that every observation is a whole number.
 	Whole bool `json:"whole,omitempty"`
 }
@@ -58,9 +60,15 @@ func (h Histogram) ends(exponent int) (first, last int64) {
 	return h.First >> (exponent - h.Exponent), (h.First + int64(len(h.Counts)) - 1) >> (exponent - h.Exponent)
 }
 
-func (h Histogram) addTo(wider Histogram) {
+func (h Histogram) addTo(wider *Histogram) {
+	if h.Squared != nil && wider.Squared == nil {
+		wider.Squared = make([]float64, len(wider.Counts))
+	}
 	for i, count := range h.Counts {
-		wider.Counts[(h.First+int64(i))>>(wider.Exponent-h.Exponent)-wider.First] += count
+		bin := (h.First+int64(i))>>(wider.Exponent-h.Exponent) - wider.First
+		if wider.Counts[bin] += count; h.Squared != nil {
+			wider.Squared[bin] += h.Squared[i]
+		}
 	}
 }
 
@@ -76,20 +84,21 @@ func (h Histogram) Merge(o Histogram) Histogram {
 	first, last := h.ends(exponent)
 	otherFirst, otherLast := o.ends(exponent)
 	both := spanning(exponent, min(first, otherFirst), max(last, otherLast))
-	h.addTo(both)
-	o.addTo(both)
+	h.addTo(&both)
+	o.addTo(&both)
 	both.Whole = h.Whole && o.Whole
 	return both
 }
 
-// Bins returns where the first bin starts, the width of each, and their counts.
+// Bins returns where the first bin starts, the width of each, and their frequencies among draws of some weights.
+//
 // A bin includes its start and not its end. Whole numbers get bins of at least 1.
-func (h Histogram) Bins() (start, width float64, counts []float64) {
+func (h Histogram) Bins(of Weights) (start, width float64, bins Frequencies) {
 	if h.Whole && h.Exponent < 0 {
 		first, last := h.ends(0)
 		wider := spanning(0, first, last)
-		h.addTo(wider)
+		h.addTo(&wider)
 		h = wider
 	}
-	return math.Ldexp(float64(h.First), h.Exponent), math.Ldexp(1, h.Exponent), h.Counts
+	return math.Ldexp(float64(h.First), h.Exponent), math.Ldexp(1, h.Exponent), Frequencies{of, h.Counts, h.Squared}
 }

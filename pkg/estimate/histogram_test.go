@@ -31,7 +31,8 @@ func TestAHistogramDoesNotDependOnItsPieces(t *testing.T) {
 		if direct := histogramOf(xs); !reflect.DeepEqual(merged, direct) {
 			t.Fatalf("merged %+v\ndirect %+v", merged, direct)
 		}
-		start, width, counts := merged.Bins()
+		start, width, bins := merged.Bins(estimate.Weights{})
+		counts := bins.Counts
 		if len(counts) > estimate.MaxBins || whole && width < 1 {
 			t.Fatalf("%d bins of width %v", len(counts), width)
 		}
@@ -51,9 +52,8 @@ func TestAHistogramDoesNotDependOnItsPieces(t *testing.T) {
 
 func TestProportionsAreWilsons(t *testing.T) {
 	// The ends are the roots of (k/n - p)^2 = z^2 p (1 - p) / n.
-	proportion := estimate.Weights{Total: 50, Squares: 50}.Proportions(0.95)
 	for _, k := range []float64{0, 1, 20, 50} {
-		p, low, high := proportion(k)
+		p, low, high := estimate.Weights{Total: 50, Squares: 50}.Proportion(k, 0.95)
 		for _, end := range []float64{low, high} {
 			if p != k/50 || low >= high || math.Abs((p-end)*(p-end)-1.959964*1.959964*end*(1-end)/50) > 1e-7 {
 				t.Errorf("%v of 50: %v, from %v to %v", k, p, low, high)

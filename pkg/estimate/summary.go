@@ -22,7 +22,8 @@ type Summary struct {
 	Upper []Moments `json:"upper,omitempty"`
 	Cut   uint64    `json:"cut,omitempty"`
 
-	// Marginals can be large, and are not part of the JSON.
+	// Marginals can be large, and are not part of the JSON. If runs may be cut short,
+	// they count where each event surely occurred, and then where each may have.
 	Marginals Frequencies `json:"-"`
 }
 
@@ -52,7 +53,7 @@ func (s Summary) AsOne() Summary {
 		return shares
 	}
 	one := Summary{Steps: s.Steps, Cut: s.Cut, Weights: Weights{1, 1 / n}}
-	one.Marginals = Frequencies{one.Weights, share(s.Marginals.Counts), share(s.Marginals.Upper)}
+	one.Marginals = Frequencies{one.Weights, share(s.Marginals.Counts), share(share(s.Marginals.Counts))}
 	for _, m := range s.Moments {
 		mean, within := m.Split()
 		one.Moments, one.Within = append(one.Moments, mean), append(one.Within, within)
@@ -62,7 +63,7 @@ func (s Summary) AsOne() Summary {
 		one.Upper = append(one.Upper, mean)
 	}
 	for _, h := range s.Histograms {
-		h.Counts = share(h.Counts)
+		h.Counts, h.Squared = share(h.Counts), share(share(h.Counts))
 		one.Histograms = append(one.Histograms, h)
 	}
 	return one

@@ -2,6 +2,8 @@ package models
 
 import (
 	"cmp"
+	"context"
+	"slices"
 
 	"github.com/coalesce/coalesce/pkg/sampler"
 )
@@ -36,8 +38,8 @@ func CutShort[S, B any](chain string, newChain func() sampler.BoundingChain[S, B
 	}}
 }
 
-// planCutoff needs no pilot, which might never end.
-func (t *Task) planCutoff(methods []Method) (Plan, error) {
+// planCutoff pilots runs that are themselves cut short, since others might never end.
+func (t *Task) planCutoff(ctx context.Context, methods []Method) (Plan, error) {
 	if len(methods) == 0 {
 		return Plan{}, &InputError{
 			Place: "cutoff", Cause: "this instance has no upper and lower chains that bound its statistics",
@@ -48,7 +50,16 @@ func (t *Task) planCutoff(methods []Method) (Plan, error) {
 	if t.request.Cutoff < m.layout.Updates {
 		return Plan{}, &InputError{Place: "cutoff", Cause: "it is less than one transition", Hint: "`coalesce assay` shows how many steps a sample takes"}
 	}
-	plan, err := t.plan(m, sampler.Tuning{Transitions: float64(t.request.Cutoff / m.layout.Updates)})
+	const nanos, most = 10e6, 64
+	sample, out := m.start(t.request, Plan{}), t.newBatch(0, int(m.lanes()))
+	var rounds, transitions float64
+	for ; rounds == 0 || rounds < most && transitions*m.layout.Nanos < nanos; rounds++ {
+		if err := sample(ctx, sampler.NewStream(*t.request.Seed, "pilot cutoff", uint64(rounds)), sampler.Limit{}, out); err != nil {
+			return Plan{}, err
+		}
+		transitions += float64(slices.Max(out.Steps) / m.layout.Updates) // Lanes wait for the slowest.
+	}
+	plan, err := t.plan(m, sampler.Tuning{Transitions: transitions / rounds})
 	plan.Cutoff, plan.MaxSteps = t.request.Cutoff, t.request.Cutoff
 	return plan, err
 }

@@ -10,6 +10,9 @@ import (
 // MaxEvents is the most marginals that a request may have.
 const MaxEvents = 1 << 20
 
+// maxEventText bounds their names, in which a node's is repeated for each of its edges.
+const maxEventText = 24 << 20
+
 // An Event is what a marginal is the probability of: that a site has a value.
 type Event struct {
 	// Site is a node's name or position. If To is not empty, the site is the edge between the two.
@@ -72,9 +75,10 @@ func (t *Task) checkMarginals() error {
 		problem.Cause = "a run that is cut short bounds them only where each site has two values"
 		return problem
 	}
-	for range t.Events() {
-		if t.events++; t.events > MaxEvents {
-			problem.Cause = fmt.Sprintf("there are more than the limit of %d", MaxEvents)
+	text := 0
+	for e := range t.Events() {
+		if t.events, text = t.events+1, text+len(e.Site)+len(e.To)+len(e.Value); t.events > MaxEvents || text > maxEventText {
+			problem.Cause = fmt.Sprintf("there are more than the limit of %d, or their names take more than %d MiB", MaxEvents, maxEventText>>20)
 			return problem
 		}
 	}

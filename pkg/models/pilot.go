@@ -32,7 +32,7 @@ func (t *Task) Pilot(ctx context.Context, watch func(steps, limit uint64)) (Plan
 		return Plan{}, err
 	}
 	if t.request.Cutoff > 0 {
-		return t.planCutoff(methods)
+		return t.planCutoff(ctx, methods)
 	}
 	chains, err := t.candidates(methods)
 	if err != nil {

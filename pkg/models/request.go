@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/coalesce/coalesce/pkg/sampler"
@@ -61,6 +62,15 @@ type Request struct {
 	Streams uint64 `json:"streams,omitempty" doc:"The independent streams that share the budget. Chosen by the pilot if absent."`
 	// Cutoff cuts each run of CFTP short at so many steps, and asks for bounds on the means.
 	Cutoff uint64 `json:"cutoff,omitempty" doc:"Cut each run of CFTP short at this many steps, and bound the means by the upper and lower chains."`
+}
+
+// Seeded returns the request with a seed. One that is drawn is below 2^53, so that
+// tools which read JSON as doubles keep it.
+func (r Request) Seeded() Request {
+	if r.Seed == nil {
+		r.Seed = new(rand.Uint64N(1 << 53))
+	}
+	return r
 }
 
 // EstimatesOnly reports whether the request has a budget or a cutoff. What it draws

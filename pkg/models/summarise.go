@@ -70,7 +70,7 @@ func (t *Task) Summarise(batch *Batch) (estimate.Summary, error) {
 	if t.request.Marginals {
 		s.Marginals = estimate.Frequencies{Weights: s.Weights, Counts: t.countEvents(batch)}
 		if batch.upper != nil {
-			s.Marginals.Upper = t.countEvents(batch.upper)
+			s.Marginals.Counts = append(s.Marginals.Counts, t.countEvents(batch.upper)...)
 		}
 	}
 	return s, nil

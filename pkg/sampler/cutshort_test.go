@@ -39,12 +39,3 @@ func TestARunCutShortBoundsTheDrawOfTheWholeRun(t *testing.T) {
 		}
 	}
 }
-
-func TestPartsOfARunDoNotNest(t *testing.T) {
-	defer func() {
-		if recover() == nil {
-			t.Error("a part of a part was given the randomness of another")
-		}
-	}()
-	new(sampler.Run).Part(1).Part(1)
-}

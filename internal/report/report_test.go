@@ -1,4 +1,4 @@
-package coordinator
+package report
 
 import (
 	"fmt"
@@ -39,7 +39,7 @@ func estimated(t *testing.T, format string, args ...any) client.Estimates {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Report(summary, task.Shape().Stats, slices.Collect(task.Events()), 0.95)
+	return Estimates(summary, task.Shape().Stats, slices.Collect(task.Events()), 0.95)
 }
 
 // The walk that goes up with probability 1/3 has the law (8, 4, 2, 1) / 15.
@@ -82,6 +82,30 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// The top of this ladder is rare, and slow to draw: it cuts its stream short, and so weighs much.
+func TestIntervalsCoverASlowRareValueUnderABudget(t *testing.T) {
+	t.Parallel()
+	const trials, top = 500, 1.0 / 32
+	const ladder = `[[1, 1, 0, 0, 0, 0], [1, 0, 1, 0, 0, 0], [1, 0, 0, 1, 0, 0], [1, 0, 0, 0, 1, 0], [1, 0, 0, 0, 0, 1], [1, 0, 0, 0, 0, 1]]`
+	for _, steps := range []int{15, 30} {
+		covered := 0.0
+		for seed := range trials {
+			e := estimated(t, `{"model": "chain", "params": {"matrix": %s, "normalize": true}, "algorithm": "cftp", "first_block": 1,
+				"budget": %d, "streams": 300, "marginals": true, "seed": %d}`, ladder, 300*steps, seed)
+			m, bins := e.Marginals[5], e.Stats[0].Histogram
+			if m.Low <= top && top <= m.High {
+				covered += 1.0 / trials
+			}
+			if len(bins) == 6 && math.Abs(bins[5].High-m.High) > 1e-9 {
+				t.Fatalf("the bin has %v, and the marginal %v", bins[5], m)
+			}
+		}
+		if t.Logf("%d steps: %.3f", steps, covered); math.Abs(covered-0.95) > 3*math.Sqrt(0.95*0.05/trials) {
+			t.Fail()
+		}
 	}
 }
 
@@ -183,6 +207,14 @@ func TestRunsCutShortBracketWhatTheyWouldHaveGiven(t *testing.T) {
 	s := estimated(t, `{%s, "budget": 100000, "cutoff": 12, "seed": 1}`, slope).Stats[0]
 	if !slices.IsSorted([]float64{0, *s.Low, *s.Least, slopeMean, *s.Most, *s.High, 2}) {
 		t.Errorf("under a budget too, the bounds are %v and %v", *s.Least, *s.Most)
+	}
+}
+
+func TestAGenerousCutoffCostsNothing(t *testing.T) {
+	const request = `{"model": "random-cluster", "params": {"graph": {"grid": [3, 3]}, "p": 0.5, "q": 2}, "n": 1, "seed": 1, "cutoff": %g}`
+	_, _, modest := piloted(t, request, 1e4)
+	if _, _, generous := piloted(t, request, 1e12); generous.SampleNanos > 2*modest.SampleNanos {
+		t.Errorf("the plans are %+v and %+v", modest, generous)
 	}
 }
 

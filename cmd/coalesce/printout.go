@@ -17,14 +17,14 @@ import (
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
-// A report is where estimates go, and in which form.
-type report struct {
+// A printout is where estimates go, and in which form.
+type printout struct {
 	path                  string
 	json, csv, histograms bool
 }
 
-func newReport(flags *pflag.FlagSet) *report {
-	r := new(report)
+func newPrintout(flags *pflag.FlagSet) *printout {
+	r := new(printout)
 	flags.BoolVar(&r.histograms, "histograms", false, "show each statistic's histogram in the table; JSON and CSV always have them")
 	flags.BoolVar(&r.json, "json", false, "print the estimates as JSON")
 	flags.BoolVar(&r.csv, "csv", false, "print the estimates as CSV")
@@ -32,7 +32,7 @@ func newReport(flags *pflag.FlagSet) *report {
 	return r
 }
 
-func (r *report) check() error {
+func (r *printout) check() error {
 	switch ending := strings.ToLower(filepath.Ext(r.path)); {
 	case r.json && r.csv:
 		return &models.InputError{Place: "--csv", Cause: "it cannot go with --json", Hint: "leave out one of the two"}
@@ -45,7 +45,7 @@ func (r *report) check() error {
 	return checkPath("-o", r.path)
 }
 
-func (r *report) write(of result) error {
+func (r *printout) write(of result) error {
 	return explain(output.WriteFile(r.path, func(w io.Writer) error {
 		switch {
 		case r.json:
@@ -81,7 +81,7 @@ func figure(x float64, least, most, low, high *float64) (value, interval string)
 	return value, interval
 }
 
-func (r *report) tables(w io.Writer, estimates client.Estimates) error {
+func (r *printout) tables(w io.Writer, estimates client.Estimates) error {
 	within := fmt.Sprintf("%.9g%% INTERVAL", 100*estimates.Level)
 	means := table{{"STATISTIC", "MEAN", within}}
 	var more []table
