@@ -126,6 +126,8 @@ func printSurvey(r assay.Report) error {
 		forecasts.add(f.Algorithm, span(f.Seconds), steps(f.Steps), overrun, chance(f.Failure))
 		if f.Pilot < 30 {
 			notes.add(f.Algorithm, "its pilot is too small to say much; raise --time")
+		} else if f.Failure > 0.01 {
+			notes.add(f.Algorithm, "no sample of its pilot passed max-steps, so that chance is a cautious guess; a longer --time sharpens it")
 		}
 	}
 	var sizes []string
@@ -135,7 +137,7 @@ func printSurvey(r assay.Report) error {
 		}
 	}
 	notes.add("size", strings.Join(sizes, ", "))
-	for i, heading := range []string{"Steps a sample:", fmt.Sprintf("\nFor %s samples on %d threads, without the time to write them:", count(r.N), r.Threads), ""} {
+	for i, heading := range []string{"Steps a sample:", fmt.Sprintf("\nFor %s on %s, without the time to write them:", counted(r.N, "sample"), counted(uint64(r.Threads), "thread")), ""} {
 		if _, err := fmt.Println(heading); err != nil {
 			return err
 		}

@@ -18,6 +18,7 @@ func guide(root *cobra.Command, registry models.Registry, args []string) {
 	choices := map[string][]string{
 		"algorithm": append([]string{models.Auto}, sampler.ChainAlgorithms()...), "schedule": models.Schedules(),
 		"read-as": input.Layouts, "duplicates": input.Duplicates, "header": input.Answers, "spelling": input.Spellings,
+		"histogram": nil, "precision": nil, "budget": nil,
 	}
 	for _, format := range output.Formats {
 		choices["format"] = append(choices["format"], format.Name)
@@ -41,6 +42,9 @@ func guide(root *cobra.Command, registry models.Registry, args []string) {
 			}
 		}
 		for name, values := range choices {
+			if name == "format" && command.Name() == "plot" {
+				values = []string{"png", "svg"}
+			}
 			// It fails only where the command has no such flag.
 			_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
 		}

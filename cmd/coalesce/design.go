@@ -21,7 +21,11 @@ type design struct {
 // has run, the fields that they stand for hold placeholders.
 func (r *requestFlags) readDesign(fields object) (err error) {
 	if text, given := r.value("budget"); given {
-		if d, err := time.ParseDuration(text); err == nil && text != "0" {
+		d, err := time.ParseDuration(text)
+		if err != nil && fields["budget"][0] == '"' {
+			return &models.InputError{Place: "--budget", Cause: models.Quote(text) + " is neither steps nor a time", Hint: "write it as 1e9, 30s, 15m or 24h"}
+		}
+		if err == nil && text != "0" {
 			if r.duration, fields["budget"] = d, fmt.Append(nil, models.MaxBudget); d <= 0 {
 				return cli.Positive("--budget", d)
 			}
@@ -42,9 +46,24 @@ func (r *requestFlags) readDesign(fields object) (err error) {
 	return err
 }
 
+// watched passes on the warnings of a pilot that is slow.
+type watched struct {
+	service
+	display *display
+}
+
+func (w *watched) Status(ctx context.Context, id string) (client.Status, error) {
+	status, err := w.service.Status(ctx, id)
+	if err == nil {
+		w.display.show(status)
+	}
+	return status, err
+}
+
 // settle runs the pilot that the design needs, if any.
 func (d design) settle(ctx context.Context, s service, request models.Request, level float64, quiet bool) (_ models.Request, err error) {
 	var finding string
+	s = &watched{service: s, display: newDisplay(client.Status{}, true)}
 	switch {
 	case d.targets != nil:
 		var pilot uint64

@@ -117,6 +117,7 @@ func (d *destination) write(status client.Status, selection client.Selection, or
 		return err
 	}
 	defer sink.stop(false)
+	d.header.From, d.header.Count = from, d.header.Count+selection.From-from // It may have been resumed.
 	if err := d.commit(sink.file, status); err != nil {
 		return err
 	}
@@ -128,7 +129,7 @@ func (d *destination) write(status client.Status, selection client.Selection, or
 		return nil
 	}
 	provenance, err := sink.Provenance()
-	if provenance.From, provenance.Count = from, provenance.Count+selection.From-from; err == nil { // It may have been resumed.
+	if provenance.From, provenance.Count = d.header.From, d.header.Count; err == nil {
 		provenance.FileSHA256, err = sink.file.Checksum()
 	}
 	if err == nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"os"
 	"slices"
 	"strings"
@@ -66,21 +67,51 @@ func estimateCommand(registry models.Registry) *cobra.Command {
 		if err := out.check(); err != nil {
 			return err
 		}
+		if replaces(out.path, args) {
+			return errReplaces
+		}
+		if out.histograms && flags.Changed("cutoff") {
+			return errNoHistogram
+		}
 		r, err := e.estimate(command.Context(), args, 0)
 		if err != nil {
 			return err
 		}
-		if r.Provisional {
-			warn("PROVISIONAL: the request is unfinished, and the figures may be biased toward fast samples")
-		}
-		if !e.quiet {
-			if err := describeRun(r.status, r.Estimates, r.elapsed).print(os.Stderr); err != nil {
-				return err
-			}
+		if err := e.introduce(r, out.path); err != nil {
+			return err
 		}
 		return out.write(r)
 	}
 	return command
+}
+
+var errNoHistogram = &models.InputError{Place: "--cutoff", Cause: "runs that are cut short bound the means, and give no histogram", Hint: "leave out one of the two"}
+
+var errReplaces = &models.InputError{Place: "-o", Cause: "it would replace the samples", Hint: "name another file"}
+
+// replaces reports whether an output is the file that a command's argument names.
+func replaces(path string, args []string) bool {
+	if !isFile(args) {
+		return false
+	}
+	in, _ := os.Stat(args[0]) // A file that is missing is the same as none.
+	out, _ := os.Stat(path)
+	return os.SameFile(in, out)
+}
+
+// introduce says what a result came from, and where it goes.
+func (e *estimator) introduce(r result, path string) error {
+	if r.Provisional {
+		warn("PROVISIONAL: the request is unfinished, and the figures may be biased toward fast samples")
+	}
+	if e.quiet {
+		return nil
+	}
+	t := describeRun(r.status, r.Estimates, r.elapsed)
+	if path != "-" {
+		t.add("output", path)
+	}
+	return t.print(os.Stderr)
 }
 
 // isFile reports whether a command's argument is a file, and not a model. No model has a dot or a slash.
@@ -113,8 +144,14 @@ func (e *estimator) estimate(ctx context.Context, args []string, n uint64) (r re
 	}
 	started := time.Now()
 	request, err := e.request(args, n)
+	if problem, ok := errors.AsType[*models.InputError](err); ok && problem.Place == "-n" && !e.flags.Changed("n") {
+		problem.Hint = "give -n, or in its place --precision or --budget"
+	}
 	if err != nil {
 		return r, err
+	}
+	if e.needs != "" && request.Cutoff > 0 {
+		return r, errNoHistogram
 	}
 	if e.needs != "" && e.server.url == "" { // A misspelling should not cost the run.
 		if task, err := e.registry.Load(request); err == nil && !slices.Contains(task.Shape().Stats, e.needs) {
@@ -178,13 +215,20 @@ func (e *estimator) withFile(path string, use func(*archive.File, *models.Task) 
 
 func (e *estimator) ofFile(ctx context.Context, path string) (r result, err error) {
 	err = e.withFile(path, func(f *archive.File, task *models.Task) error {
+		statesOnly := f.FileFormat == "npy"
+		if statesOnly && !e.marginals {
+			return &models.InputError{Place: path, Cause: "it holds states and no statistics", Hint: "it can give --marginals; for the rest, write the samples as .parquet, .csv or .jsonl"}
+		}
 		var all estimate.Summary
-		err := f.Batches(ctx, f.From, f.Count, true, func(batch *models.Batch) error {
+		err := f.Batches(ctx, f.From, f.Count, func(batch *models.Batch) error {
 			summary, err := task.Summarise(batch)
 			all = all.Merge(summary)
 			return err
 		})
 		r = result{Estimates: report.Estimates(all, task.Shape().Stats, slices.Collect(task.Events()), e.level), Plan: f.Plan, Request: f.Request}
+		if statesOnly {
+			r.Stats = r.Stats[:0]
+		}
 		r.Provisional, r.status = f.Partial, client.Status{Model: f.Request.Model, N: f.Request.N, Seed: f.Seed, Plan: f.Plan}
 		return err
 	})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -38,12 +39,14 @@ func plotCommand(registry models.Registry) *cobra.Command {
 	e.defineParams(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		ctx := command.Context()
-		if err := out.check(); err != nil {
-			return err
-		}
+		err := out.check()
 		switch e.quiet = out.quiet; {
 		case out.format.Draw == nil:
-			return &models.InputError{Place: "-o", Cause: "no picture is named", Hint: "give a file that ends in .png or .svg"}
+			return &models.InputError{Place: "-o", Cause: "a picture must be PNG or SVG", Hint: "give a file that ends in .png or .svg, or give --format"}
+		case err != nil:
+			return err
+		case replaces(out.path, args):
+			return errReplaces
 		case *statistic != "":
 			return plotHistogram(ctx, e, args, *statistic, out)
 		case flags.Changed("precision"):
@@ -88,7 +91,7 @@ func plotFile(ctx context.Context, f *archive.File, shape models.Shape, selectio
 		if err := sink.Begin(client.Header{Shape: shape, From: selection.From, Count: selection.Count}); err != nil {
 			return err
 		}
-		return f.Batches(ctx, selection.From, selection.Count, false, sink.Write)
+		return f.Batches(ctx, selection.From, selection.Count, sink.Write)
 	}))
 }
 
@@ -100,8 +103,12 @@ func plotHistogram(ctx context.Context, e *estimator, args []string, statistic s
 		return err
 	}
 	drawn, err := picture.Histogram(r.Estimates, statistic, r.status)
-	if err != nil {
-		return err
+	if err == nil {
+		err = output.WriteFile(out.path, func(w io.Writer) error { return out.format.Draw(drawn, w) })
 	}
-	return explain(output.WriteFile(out.path, func(w io.Writer) error { return out.format.Draw(drawn, w) }))
+	if err != nil {
+		return explain(err)
+	}
+	_ = os.Remove(out.path + output.ProvenanceEnding) // A picture of samples may have had the name.
+	return e.introduce(r, out.path)
 }

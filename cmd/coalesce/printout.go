@@ -34,8 +34,8 @@ func newPrintout(flags *pflag.FlagSet) *printout {
 
 func (r *printout) check() error {
 	switch ending := strings.ToLower(filepath.Ext(r.path)); {
-	case r.json && r.csv:
-		return &models.InputError{Place: "--csv", Cause: "it cannot go with --json", Hint: "leave out one of the two"}
+	case (r.json || ending == ".json") && (r.csv || ending == ".csv"):
+		return &models.InputError{Cause: "the estimates are asked for as both JSON and CSV", Hint: "leave out --json or --csv"}
 	case r.path == "-" || r.json || r.csv:
 	case ending == ".json" || ending == ".csv":
 		r.json, r.csv = ending == ".json", ending == ".csv"
@@ -51,7 +51,7 @@ func (r *printout) write(of result) error {
 		case r.json:
 			return writeJSON(w, of)
 		case r.csv:
-			return writeEstimatesCSV(w, of.Estimates)
+			return writeEstimatesCSV(w, of.Estimates, of.status.Seed)
 		}
 		return r.tables(w, of.Estimates)
 	}))
@@ -66,7 +66,11 @@ func digits(low, high *float64) func(float64) string {
 			}
 		}
 	}
-	return func(x float64) string { return fmt.Sprintf("%.10g", x) }
+	shown := 7
+	if low != nil && *high > *low {
+		shown = min(2+int(math.Log10(max(math.Abs(*low), math.Abs(*high))/(*high-*low))+1), 17)
+	}
+	return func(x float64) string { return strconv.FormatFloat(x, 'g', shown, 64) }
 }
 
 // figure returns an estimate, or the bounds that stand for it, and its interval.
@@ -101,8 +105,11 @@ func (r *printout) tables(w io.Writer, estimates client.Estimates) error {
 	if estimates.Marginals != nil {
 		more = append(more, marginalTable(estimates.Marginals, within))
 	}
-	err := means.print(w)
-	for _, t := range more {
+	if len(means) > 1 || more == nil {
+		more = append([]table{means}, more...)
+	}
+	err := more[0].print(w)
+	for _, t := range more[1:] {
 		_, blank := fmt.Fprintln(w)
 		err = cmp.Or(err, blank, t.print(w))
 	}
@@ -116,7 +123,7 @@ func histogramTable(e client.Estimate, within string) table {
 		highest = max(highest, b.P)
 	}
 	for _, b := range e.Histogram {
-		span := fmt.Sprintf("[%.10g, %.10g)", b.From, b.To)
+		span := fmt.Sprintf("[%v, %v)", b.From, b.To)
 		if e.Whole && b.To == b.From+1 {
 			span = fmt.Sprintf("%.15g", b.From)
 		}
@@ -140,9 +147,9 @@ func marginalTable(marginals []client.Marginal, within string) table {
 }
 
 // writeEstimatesCSV writes one long table, whose first column says what a row is.
-func writeEstimatesCSV(w io.Writer, estimates client.Estimates) error {
+func writeEstimatesCSV(w io.Writer, estimates client.Estimates, seed uint64) error {
 	out := bufio.NewWriter(w) // It keeps its first error for Flush.
-	_, _ = out.WriteString("kind,name,other,value,from,to,estimate,low,high,least,most,provisional\n")
+	_, _ = out.WriteString("kind,name,other,value,from,to,estimate,low,high,least,most,level,n,seed,provisional\n")
 	row := func(kind string, of models.Event, numbers ...*float64) {
 		cells := []string{kind, output.Cell(of.Site), output.Cell(of.To), of.Value}
 		if _, err := strconv.Atoi(of.Value); err != nil { // A spin of -1 is no formula.
@@ -153,7 +160,7 @@ func writeEstimatesCSV(w io.Writer, estimates client.Estimates) error {
 				cells[len(cells)-1] = strconv.FormatFloat(*x, 'g', -1, 64)
 			}
 		}
-		_, _ = fmt.Fprintf(out, "%s,%t\n", strings.Join(cells, ","), estimates.Provisional)
+		_, _ = fmt.Fprintf(out, "%s,%v,%d,%d,%t\n", strings.Join(cells, ","), estimates.Level, estimates.N, seed, estimates.Provisional)
 	}
 	for _, e := range estimates.Stats {
 		of := models.Event{Site: e.Name}

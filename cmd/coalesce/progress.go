@@ -25,9 +25,13 @@ type display struct {
 	nextWarning time.Duration
 }
 
+func newDisplay(status client.Status, quiet bool) *display {
+	return &display{quiet: quiet, started: time.Now(), before: status.Completed, nextLine: time.Second}
+}
+
 // showProgress reports on a request until stop is called.
 func showProgress(ctx context.Context, s service, status client.Status, quiet bool) (stop func()) {
-	d := &display{quiet: quiet, started: time.Now(), before: status.Completed, nextLine: time.Second}
+	d := newDisplay(status, quiet)
 	every := 500 * time.Millisecond
 	if !quiet && term.IsTerminal(int(os.Stderr.Fd())) {
 		every = 100 * time.Millisecond

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -120,7 +121,7 @@ func fetchCommand() *cobra.Command {
 			err = out.follow(ctx, c, status, selection)
 		}
 		if err != nil && ctx.Err() != nil {
-			return cli.Hinted(errors.New("interrupted"), "the request goes on; fetch it with --resume, or cancel it")
+			return cli.Hinted(errors.New("interrupted"), "the request goes on; "+cmp.Or(out.resumeHint(), "fetch it again, or cancel it"))
 		}
 		if err != nil {
 			return err

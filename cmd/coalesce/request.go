@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/coalesce/coalesce/internal/input"
+	"github.com/coalesce/coalesce/internal/output"
 	"github.com/coalesce/coalesce/pkg/models"
 )
 
@@ -144,6 +145,9 @@ func (r *requestFlags) readFile() (object, error) {
 	data, err := input.Request(f)
 	if err != nil {
 		return nil, err
+	}
+	if provenance, err := output.ParseProvenance(data); err == nil {
+		data, _ = json.Marshal(provenance.Request) // It was just read from JSON.
 	}
 	root, err := models.ParseValue("", data)
 	if err == nil {

@@ -61,7 +61,7 @@ func (d *destination) resumeHint() string {
 // keepProgress has checkpoints made for what identity names. With --resume it
 // loads the last one; without, it clears away what that left.
 func (d *destination) keepProgress(identity string, snapshot func() (json.RawMessage, error)) error {
-	if d.path == "" || d.path == "-" || !d.format.Streams() {
+	if d.path == "" || d.path == "-" {
 		return nil
 	}
 	fresh := checkpoint{Format: checkpointFormat, Identity: fmt.Sprintf("%x", sha256.Sum256([]byte(d.format.Name+identity)))}
@@ -134,7 +134,7 @@ func (s *fileSink) Begin(header client.Header) error {
 }
 
 func (s *fileSink) Write(batch *models.Batch) error {
-	if err := s.Recording.Write(batch); err != nil || s.progress == nil {
+	if err := s.Recording.Write(batch); err != nil || s.progress == nil || !s.format.Streams() { // Its checkpoint serves only to clear it away.
 		return err
 	}
 	// There is none at the very end, since nothing would be left to finish the file.

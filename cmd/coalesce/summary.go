@@ -31,7 +31,9 @@ func (d *destination) summarise(ctx context.Context, s service, id string, asked
 	for _, e := range estimates.Stats {
 		t.add(e.Name, describeEstimate(e, estimates.Level))
 	}
-	if d.path != "" && d.path != "-" {
+	if part := d.header; d.path != "" && part.Count != estimates.N {
+		t.add("output", fmt.Sprintf("%s, with only %s of those samples, from index %d", d.path, count(part.Count), part.From))
+	} else if d.path != "" && d.path != "-" {
 		t.add("output", d.path)
 	}
 	return t.print(os.Stderr)
@@ -60,15 +62,15 @@ func describeRun(status client.Status, estimates client.Estimates, elapsed time.
 		t.add("steps", count(uint64(estimates.MeanSteps))+" a sample")
 	}
 	if budgeted {
-		t.add("budget", fmt.Sprintf("%s streams of %s steps, each one observation in the intervals", count(plan.Streams), count(plan.StreamSteps)))
+		t.add("budget", fmt.Sprintf("%s of %s, each one observation in the intervals", counted(plan.Streams, "stream"), counted(plan.StreamSteps, "step")))
 	} else if estimates.Observations > 0 && estimates.Observations < estimates.N {
 		t.add("tours", count(estimates.Observations)+", each one observation in the intervals")
 	}
 	if plan != nil && plan.Cutoff > 0 {
-		t.add("cut short", count(estimates.Cut)+" runs, for which the upper and lower chains give bounds")
+		t.add("cut short", counted(estimates.Cut, "run")+", for which the upper and lower chains give bounds")
 	}
 	if status.Reissued > 0 {
-		t.add("reissued", count(status.Reissued)+" jobs")
+		t.add("reissued", counted(status.Reissued, "job"))
 	}
 	return t
 }

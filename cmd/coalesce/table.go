@@ -16,6 +16,13 @@ import (
 
 func count(n uint64) string { return humanize.Comma(int64(n)) }
 
+func counted(n uint64, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return count(n) + " " + thing
+}
+
 func perSecond(rate float64) string {
 	if rate < 100 {
 		return strconv.FormatFloat(rate, 'g', 3, 64)

@@ -10,6 +10,9 @@ import (
 	"io/fs"
 	"os"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"github.com/coalesce/coalesce/internal/output"
 	"github.com/coalesce/coalesce/pkg/models"
 )
@@ -82,8 +85,8 @@ func readLimited(path string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }() // It was only read.
-	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	defer func() { _ = file.Close() }()                                                                             // It was only read.
+	data, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), limit+1)) // A shell may have saved it as UTF-16.
 	if len(data) > limit {
 		return nil, fmt.Errorf("it is larger than the limit of %d MiB", limit>>20)
 	}
@@ -96,8 +99,8 @@ func (f *File) Close() { _ = f.file.Close() } // It was only read.
 // Load loads the file's request, which all that reads its samples needs.
 func (f *File) Load(registry models.Registry) (task *models.Task, err error) {
 	if f.model, err = registry.Find(f.Request.Model); err != nil {
-		return nil, unreadable(f.Path, fmt.Errorf("this program does not have its model, %s", models.Quote(f.Request.Model)),
-			"add it with --program; or draw the samples again where they came from, with the same seed, and compare the files")
+		return nil, unreadable(f.Path, fmt.Errorf("its model, %s, is not a built-in one", models.Quote(f.Request.Model)),
+			"if a program is the chain, give its --program again; if a worker has the model, use the request's id, or draw the samples there again and compare")
 	}
 	f.task, err = registry.Load(f.Request)
 	return f.task, err
@@ -107,7 +110,7 @@ func (f *File) Load(registry models.Registry) (task *models.Task, err error) {
 func (f *File) Part(place string, from, count uint64) error {
 	if from < f.From || from-f.From > f.Count || count > f.Count-(from-f.From) {
 		return &models.InputError{
-			Place: place, Cause: fmt.Sprintf("%s has %d samples from index %d, and so not %d from %d", f.Path, f.Count, f.From, count, from), Hint: "choose a part within those",
+			Place: place, Cause: fmt.Sprintf("the part is not within %s, which has %d samples from index %d", f.Path, f.Count, f.From), Hint: "choose a part within those",
 		}
 	}
 	return nil
@@ -117,9 +120,9 @@ func (f *File) source() output.Source {
 	return output.Source{SectionReader: f.bytes(), Shape: f.task.Shape(), First: f.From}
 }
 
-// Batches reads count samples from an index on, in batches that end where tours do.
-// If stats is set, it refuses a format that has none.
-func (f *File) Batches(ctx context.Context, from, count uint64, stats bool, use func(*models.Batch) error) error {
+// Batches reads count samples from an index on, in batches that end where tours do. Steps
+// and statistics are zero if the format has none.
+func (f *File) Batches(ctx context.Context, from, count uint64, use func(*models.Batch) error) error {
 	if f.format.Draw != nil {
 		return unreadable(f.Path, errors.New("it is a picture, from which no samples can be read"), "write them as .parquet, .csv or .jsonl")
 	}
@@ -130,9 +133,6 @@ func (f *File) Batches(ctx context.Context, from, count uint64, stats bool, use 
 	for s, err := range f.format.Read(f.source(), from, count) {
 		if err != nil {
 			return unreadable(f.Path, err, "`coalesce verify` checks whether the file is as it was written")
-		}
-		if stats && s.Stats == nil {
-			return unreadable(f.Path, errors.New("it holds states and no statistics"), "write the samples as .parquet, .csv or .jsonl")
 		}
 		if batch == nil {
 			length := size

@@ -26,7 +26,7 @@ func (f *File) CheckBytes() error {
 	}
 	sum, err := output.Checksum(f.bytes())
 	if err == nil && sum != f.FileSHA256 {
-		return f.differs("its SHA-256 is %s, and its provenance has %s", sum, models.Quote(f.FileSHA256))
+		return f.differs("its SHA-256 is %.16s..., and its provenance has %.16s...", sum, f.FileSHA256)
 	}
 	return err
 }
@@ -47,7 +47,7 @@ func (f *File) CheckSamples(ctx context.Context) error {
 		digest.Add(s)
 	}
 	if digest.String() != f.SamplesSHA256 {
-		return f.differs("its samples' SHA-256 is %s, and its provenance has %s", digest, models.Quote(f.SamplesSHA256))
+		return f.differs("its samples' SHA-256 is %.16s..., and its provenance has %.16s...", digest, f.SamplesSHA256)
 	}
 	return nil
 }

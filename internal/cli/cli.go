@@ -46,6 +46,8 @@ func Run(root *cobra.Command) int {
 	problem := client.NewError(err)
 	if hinted, ok := errors.AsType[*hintedError](err); ok {
 		problem = &client.Error{Status: problem.Status, Detail: hinted.Error(), Hint: hinted.hint}
+	} else if ctx.Err() != nil {
+		problem = &client.Error{Detail: "interrupted", Hint: "run the command again to start over"}
 	}
 	fmt.Fprintf(os.Stderr, "%s: %s\n", root.Name(), OneLine(problem.Error()))
 	if problem.Hint != "" {

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -34,7 +35,7 @@ func (c *Coordinator) Samples(ctx context.Context, id string, selection client.S
 	r.shape = header.Shape
 	for next, end := header.From, header.From+header.Count; next < end; {
 		batch, err := r.batch(ctx, next)
-		if err != nil {
+		if err = cmp.Or(context.Cause(ctx), err); err != nil { // A reader that never waits would not notice otherwise.
 			return err
 		}
 		batch = batch.Slice(int(next-batch.First), int(min(uint64(batch.Len()), end-batch.First)))

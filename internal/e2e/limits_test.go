@@ -68,3 +68,25 @@ func TestMemoryDoesNotGrowWithN(t *testing.T) {
 		t.Errorf("the peak grew from %d to %d bytes", small, large)
 	}
 }
+
+func TestAnInterruptStopsAWriterThatNeverWaits(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	p := background(t, nil, "coalesce", "sample ising --grid 32x32 --beta 0 -n 1e10 -o "+filepath.Join(dir, "out.parquet"))
+	_, err := p.Await(" left")
+	check(t, err)
+	p.Signal(syscall.SIGINT)
+	if code := p.Wait(); code != 1 || !strings.Contains(p.Output(), "interrupted") {
+		t.Errorf("exit %d, %s", code, p.Output())
+	}
+	if left, _ := os.ReadDir(dir); len(left) > 0 {
+		t.Errorf("left behind: %v", left)
+	}
+}
+
+func TestAHopelessPilotSaysSoToo(t *testing.T) {
+	t.Parallel()
+	p := background(t, []string{"TMPDIR=" + t.TempDir()}, "coalesce", "estimate "+strings.Replace(hopeless, "-n 10", "--budget 1s", 1))
+	_, err := p.Await("warning: no coalescence yet")
+	check(t, err)
+}

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
@@ -11,6 +12,7 @@ import (
 	"hash"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
@@ -45,6 +47,12 @@ func ParseProvenance(data []byte) (p Provenance, err error) {
 	}
 	if err = json.Unmarshal(data, &parts); parts.Format > provenanceFormat {
 		return p, fmt.Errorf("it has format %d, which needs a newer Coalesce", parts.Format)
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return p, fmt.Errorf("it has %s for %s", wrong.Value, cmp.Or(strings.TrimPrefix(wrong.Field, "Provenance."), "an object"))
+	}
+	if err == nil && parts.Request == nil {
+		return p, errors.New("it has no request")
 	}
 	if p = parts.Provenance; err == nil {
 		p.Request, err = models.ParseRequest(parts.Request)

@@ -77,11 +77,11 @@ func (s Status) Err() error {
 	case s.Error != nil:
 		return s.Error
 	case s.State == Cancelled:
-		return &Error{
-			Status: http.StatusConflict,
-			Detail: fmt.Sprintf("the request was cancelled after %d of %d samples", s.Available, s.N),
-			Hint:   "submit it again with the same seed, or fetch what there is with --partial",
+		hint := "submit it again with the same seed"
+		if !s.StatsOnly {
+			hint += ", or fetch what there is with --partial"
 		}
+		return &Error{Status: http.StatusConflict, Detail: fmt.Sprintf("the request was cancelled after %d of %d samples", s.Available, s.N), Hint: hint}
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"strconv"
 
 	"github.com/coalesce/coalesce/pkg/estimate"
@@ -14,14 +15,22 @@ import (
 // This one gives enough streams for an interval and for the workers, and enough
 // blocks in each that little is lost with the last.
 func (t *Task) planBudget(plan *Plan, m Method, tuning sampler.Tuning) {
-	const usual, perStream, jobNanos = 32, 16, 200e6
+	const usual, perStream, jobNanos, idleNanos = 32, 16, 200e6, 30e6
 	r := t.request
 	samples := float64(r.Budget) / max(float64(tuning.Transitions*float64(max(m.layout.Updates, 1))), 1)
-	size := samples / float64(cmp.Or(r.Streams, 2)) // A block with idle lanes takes as long as a full one.
-	if m.lanes() == 1 && !tuning.Streak {
-		size = samples / float64(perStream*cmp.Or(r.Streams, usual))
+	// A block with idle lanes takes as long as a full one, so only a little time goes on those.
+	lanes := m.lanes()
+	if m.algorithm == sampler.NameFill {
+		lanes = math.Ceil(0.8 * lanes) // as many as one attempt all but surely accepts
 	}
-	plan.BlockSize = uint64(max(min(size, float64(plan.BlockSize)), 1))
+	size := samples / min(float64(perStream*cmp.Or(r.Streams, usual)), max(samples/lanes, idleNanos/(plan.SampleNanos*lanes)))
+	if size > lanes {
+		size = math.Floor(size/lanes) * lanes
+	}
+	if tuning.Streak { // Each block wastes a draw in every lane.
+		size = samples
+	}
+	plan.BlockSize = uint64(max(min(size, samples/float64(cmp.Or(r.Streams, 2)), float64(plan.BlockSize)), 1))
 	blocks := samples / float64(plan.BlockSize)
 	streams := max(min(blocks, usual/4), min(blocks/(perStream/2), usual), min(samples*plan.SampleNanos/jobNanos, blocks/perStream), 2)
 	plan.Streams = cmp.Or(r.Streams, uint64(min(streams, MaxSamples)))

@@ -66,7 +66,7 @@ func (s Shape) twoValued() bool { return s.values() == 2 && !s.Scalar }
 
 // checkMarginals counts the events.
 func (t *Task) checkMarginals() error {
-	problem := &InputError{Place: "marginals", Hint: "leave them out; the statistics still have means and histograms"}
+	problem := &InputError{Place: "marginals", Hint: "leave them out; the statistics are estimated all the same"}
 	if t.Shape().Real {
 		problem.Cause = "a state of real numbers has no values to count"
 		return problem

@@ -61,9 +61,7 @@ function showHistogram() {
   picture("histogram", `${request(current.id)}/histogram?format=svg&statistic=${encodeURIComponent($("statistic").value)}`, estimated);
 }
 
-async function showEstimates(status) {
-  // Marginals can be many, so they are fetched once, at the end.
-  const { stats, marginals = [], provisional, n } = await get(`${request(status.id)}/estimates?marginals=${ended(status)}`);
+function fillEstimates(status, { stats, marginals = [], provisional, n }) {
   $("provisional").hidden = !provisional || n === 0;
   show($("estimates"), stats.map((e) => make("tr", {}, cell(e.name), ...figure(e.mean, e), ...figure(e.variance, { low: e.variance_low, high: e.variance_high }))));
   show($("statistic"), options(stats.filter((e) => e.histogram).map((e) => e.name)));
@@ -80,6 +78,8 @@ export async function showDetail(status) {
     $("detail-problem").textContent = "";
     clear("sample");
     clear("histogram");
+    fillEstimates(status, { stats: [], n: 0 });
+    estimated = undefined;
   }
   if (!(current = status)) return;
   $("detail-title").textContent = `${status.model} ${status.id}`;
@@ -90,8 +90,11 @@ export async function showDetail(status) {
   if (!status.stats_only) showSample();
   const reached = `${status.id} ${status.available} ${status.state}`;
   if (reached !== estimated) {
-    await showEstimates(status);
-    estimated = reached;
+    await attempt($("estimates-problem"), async () => {
+      // Marginals can be many, so they are fetched once, at the end.
+      fillEstimates(status, await get(`${request(status.id)}/estimates?marginals=${ended(status)}`));
+      estimated = reached;
+    });
   }
   showHistogram();
 }

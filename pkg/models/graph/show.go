@@ -20,6 +20,23 @@ func (g *Graph) Figure(kind models.FigureKind) *models.Figure {
 	return &models.Figure{Kind: kind, Rows: g.Grid[axes-2], Columns: g.Grid[axes-1], Periodic: g.Periodic}
 }
 
+// EdgeNames names each edge after its ends. It returns nil if they have no names, or
+// if a node's name, repeated for each of its edges, would take too much room.
+func (g *Graph) EdgeNames() (names []string) {
+	const room = 24 << 20
+	size := 0
+	for _, e := range g.edges {
+		if g.Names == nil {
+			return nil
+		}
+		if size += len(g.Names[e.U]) + len(g.Names[e.V]); size > room {
+			return nil
+		}
+		names = append(names, g.Names[e.U]+"--"+g.Names[e.V])
+	}
+	return names
+}
+
 // Events yields, for each of some edges, the event that it is open or chosen.
 func (g *Graph) Events(edges iter.Seq[Edge]) iter.Seq[models.Event] {
 	name := func(v int32) string {

@@ -27,7 +27,7 @@ type levels []float64
 type levelBound struct{ early, late levels }
 
 func loadOmnithermal(g *graph.Graph, q float64) models.Instance {
-	shape := models.Shape{Width: g.Size(), Real: true, Stats: []string{"mean_level"}, Figure: g.Figure(models.Bonds)}
+	shape := models.Shape{Width: g.Size(), Real: true, Names: g.EdgeNames(), Stats: []string{"mean_level"}, Figure: g.Figure(models.Bonds)}
 	return models.Instance{Shape: shape, Methods: func(context.Context) ([]models.Method, error) {
 		shared := omnithermal{q: q, edges: slices.Collect(g.Edges()), at: make([][]int32, g.Nodes)}
 		for i, e := range shared.edges {

@@ -54,7 +54,7 @@ func load(params map[string]models.Value) (models.Instance, error) {
 	if err != nil {
 		return models.Instance{}, err
 	}
-	shape := models.Shape{Width: g.Size(), High: 1, Stats: []string{"open", "components", "largest"}, Figure: g.Figure(models.Bonds)}
+	shape := models.Shape{Width: g.Size(), High: 1, Names: g.EdgeNames(), Stats: []string{"open", "components", "largest"}, Figure: g.Figure(models.Bonds)}
 	return models.Instance{Shape: shape, Marginals: models.Marginals{Events: g.Events(g.Edges())}, Methods: func(context.Context) ([]models.Method, error) {
 		m := model(g, q, func(w float64) float64 { return detmath.Pow(1-p, w) })
 		m.Monotone = true
