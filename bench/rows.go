@@ -20,6 +20,8 @@ func rows() []row {
 		}
 	}
 	all = append(all,
+		rate("torus 64, as CSV", torus+" --format csv", 30_000), rate("torus 64, as Parquet", torus+" --format parquet", 30_000),
+		row{"torus 64, with marginals", marginalsCost},
 		row{"network of 9", func(b *bench) string { return b.beside("ising "+b.network(), 5_000_000, "Y", yardstick) }},
 		row{"torus 1024, one sample", largeTorus},
 		row{"trivial request", func(b *bench) string {
@@ -75,6 +77,12 @@ func largeTorus(b *bench) string {
 	one, megabytes := b.sample(flags + "1")
 	many, _ := b.sample(flags + "101")
 	return fmt.Sprintf("%.2f s with start-up and pilot, %.0f MB; each further sample %.3f s; yardstick %.2f s", one, megabytes, (many-one)/100, 1/scalarRate(1024, 4))
+}
+
+func marginalsCost(b *bench) string {
+	flags := torus + " -n 100000 --output= --request "
+	with, without := b.write("with.json", []byte(`{"marginals": true}`)), b.write("without.json", []byte(`{}`))
+	return fmt.Sprintf("%.2f times the processor time without", median(func() float64 { return b.once(flags+with).cpu / b.once(flags+without).cpu }))
 }
 
 func scaling(name, more string) row {

@@ -78,7 +78,7 @@ func (s *session) sample(ctx context.Context, request models.Request, out *desti
 
 // startHere starts the request in this process, or goes on with it from a checkpoint.
 func (s *session) startHere(ctx context.Context, node local, request models.Request, out *destination) (status client.Status, err error) {
-	request.Marginals = false // Nothing would show them.
+	request.Marginals = request.Marginals && out.path == "" // A checkpoint does not hold them.
 	unseeded := request
 	unseeded.Seed = nil
 	identity, err := json.Marshal(unseeded)

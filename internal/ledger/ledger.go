@@ -22,6 +22,7 @@ const Pilot = -1
 // The names of fields and blobs.
 const (
 	recordField   = "record"
+	summaryField  = "summary"
 	releasedField = "released"
 	jobPrefix     = "job:"
 
@@ -63,7 +64,7 @@ type Record struct {
 	// summed up in the summary; they have a field only while they are redone.
 	Issued           int64 `json:"issued"`
 	Folded           int64 `json:"folded"`
-	estimate.Summary `json:"summary"`
+	estimate.Summary `json:"summary,omitzero"`
 	Seconds          float64 `json:"seconds,omitempty"`      // that those jobs took
 	LastSeconds      float64 `json:"last_seconds,omitempty"` // that the last of them took
 	// Whole is the summary without a last job that was cut short by n.

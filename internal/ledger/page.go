@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/coalesce/coalesce/pkg/estimate"
 	"github.com/coalesce/coalesce/pkg/models"
 	"github.com/coalesce/coalesce/pkg/store"
 )
@@ -36,7 +37,7 @@ func Create(ctx context.Context, s store.Store, id string, record Record, reques
 	record.Format = Format
 	fields, blobs := store.Values{}, store.Values{}
 	maps.Copy(blobs, described)
-	err := errors.Join(put(fields, recordField, &record), put(blobs, RequestBlob, &request))
+	err := errors.Join(putRecord(fields, record), put(blobs, RequestBlob, &request))
 	if record.Plan == nil {
 		err = errors.Join(err, put(fields, jobField(Pilot), &Job{Timeout: record.Timeout, Status: Queued}))
 	} else { // It goes on from a record whose samples are gone.
@@ -53,10 +54,21 @@ func put[T any](values store.Values, name string, v *T) (err error) {
 	return err
 }
 
+// putRecord gives the summaries a field of their own, since workers read the rest
+// several times a second. They change only when the rest does.
+func putRecord(fields store.Values, r Record) error {
+	summaries := struct {
+		Summary estimate.Summary  `json:"summary"`
+		Whole   *estimate.Summary `json:"whole,omitempty"`
+	}{r.Summary, r.Whole}
+	r.Summary, r.Whole = estimate.Summary{}, nil
+	return errors.Join(put(fields, recordField, &r), put(fields, summaryField, &summaries))
+}
+
 // Read returns a request with all its jobs.
 func Read(ctx context.Context, s store.Store, id string) (*Page, error) { return read(ctx, s, id) }
 
-// ReadRecord returns a request without its jobs.
+// ReadRecord returns a request without its jobs and summaries. It must not be saved.
 func ReadRecord(ctx context.Context, s store.Store, id string) (*Page, error) {
 	return read(ctx, s, id, recordField, releasedField)
 }
@@ -78,6 +90,8 @@ func read(ctx context.Context, s store.Store, id string, names ...string) (*Page
 			job := new(Job)
 			number, parseErr := strconv.ParseInt(digits, 10, 64)
 			p.Jobs[number], err = job, errors.Join(err, parseErr, json.Unmarshal(value, job))
+		} else if name == summaryField {
+			err = errors.Join(err, json.Unmarshal(value, &p.Record))
 		} else if name == releasedField {
 			err = errors.Join(err, json.Unmarshal(value, &p.Released))
 		}
@@ -111,7 +125,7 @@ func (p *Page) Stage(name string, data []byte) {
 // writes nothing, if anyone else has changed any of that since it was read.
 func (p *Page) Save(ctx context.Context) (bool, error) {
 	now := store.Values{}
-	err := put(now, recordField, &p.Record)
+	err := putRecord(now, p.Record)
 	for number, job := range p.Jobs {
 		err = errors.Join(err, put(now, jobField(number), job))
 	}
@@ -126,7 +140,9 @@ func (p *Page) Save(ctx context.Context) (bool, error) {
 	change := store.Change{Expect: store.Values{recordField: p.read[recordField]}, Fields: store.Values{}, Blobs: p.staged}
 	for name, value := range now {
 		if string(value) != string(p.read[name]) {
-			change.Expect[name], change.Fields[name] = p.read[name], value
+			if change.Fields[name] = value; name != summaryField {
+				change.Expect[name] = p.read[name]
+			}
 		}
 	}
 	if len(change.Fields) == 0 {

@@ -73,6 +73,7 @@ type parquetWriter struct {
 	columns [][]parquet.Value // the chunk
 	next    int               // the column of the next value
 	wide    bool              // whether a state's integers take 64 bits
+	later   []parquet.Value   // if not nil, each integer from Low up as a list's later element, made once
 
 	inChunk, inGroup int
 	state            []int
@@ -87,6 +88,9 @@ func (p *parquetWriter) Begin(header client.Header) error {
 	p.shape, p.wide, p.columns = header.Shape, size == 8, make([][]parquet.Value, len(schema.Columns()))
 	p.writer = parquet.NewGenericWriter[any](p.of.w, schema, parquet.Compression(&zstd.Codec{Level: zstd.SpeedFastest}),
 		parquet.CreatedBy("coalesce", "1", "format"), parquet.PageBufferSize(min(1<<20, 16<<20/len(p.columns))))
+	for value := p.shape.Low; listed(p.shape) && !p.shape.Real && size <= 2 && value <= p.shape.High; value++ {
+		p.later = append(p.later, parquet.Int32Value(int32(value)).Level(1, 1, len(p.columns)-1))
+	}
 	return nil
 }
 
@@ -144,8 +148,15 @@ func (p *parquetWriter) putState(s Sample) {
 		if p.shape.Width == 0 {
 			column = append(column, parquet.NullValue().Level(0, 0, p.next))
 		}
-		for i := range p.shape.Width {
-			column = append(column, p.entry(i).Level(min(i, 1), 1, p.next))
+		for i := range min(p.shape.Width, 1) {
+			column = append(column, p.entry(i).Level(0, 1, p.next))
+		}
+		for i := 1; i < p.shape.Width; i++ {
+			if p.later != nil {
+				column = append(column, p.later[p.state[i]-p.shape.Low])
+			} else {
+				column = append(column, p.entry(i).Level(1, 1, p.next))
+			}
 		}
 		p.columns[p.next], p.next, p.inChunk = column, 0, p.inChunk+p.shape.Width
 		return
