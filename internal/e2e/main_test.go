@@ -7,7 +7,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -22,20 +21,7 @@ import (
 
 var bin string
 
-func TestMain(m *testing.M) {
-	var err error
-	if bin, err = os.MkdirTemp("", "coalesce-test-"); err == nil {
-		err = testbed.Build(context.Background(), bin)
-	}
-	code := 1
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-	} else {
-		code = m.Run()
-	}
-	_ = os.RemoveAll(bin)
-	os.Exit(code)
-}
+func TestMain(m *testing.M) { os.Exit(testbed.WithPrograms(&bin, m.Run)) }
 
 func check(t *testing.T, err error) {
 	t.Helper()

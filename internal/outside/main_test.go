@@ -6,8 +6,7 @@ package outside
 
 import (
 	"bytes"
-	"context"
-	"fmt"
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,27 +15,13 @@ import (
 	"github.com/coalesce/coalesce/internal/testbed"
 )
 
-var bin, root string
+var bin string
 
 func TestMain(m *testing.M) {
-	var err error
-	if root, err = filepath.Abs("../.."); err == nil {
-		bin, err = os.MkdirTemp("", "coalesce-test-")
+	if err := os.Chdir("../.."); err != nil { // The programs are built, and the examples run, as users do it.
+		log.Fatal(err)
 	}
-	if err == nil {
-		err = os.Chdir(root) // The programs are built as users build them.
-	}
-	if err == nil {
-		err = testbed.Build(context.Background(), bin)
-	}
-	code := 1
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-	} else {
-		code = m.Run()
-	}
-	_ = os.RemoveAll(bin)
-	os.Exit(code)
+	os.Exit(testbed.WithPrograms(&bin, m.Run))
 }
 
 func check(t *testing.T, err error) {

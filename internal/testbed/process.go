@@ -29,6 +29,20 @@ func Build(ctx context.Context, dir string) error {
 	return nil
 }
 
+// WithPrograms builds the programs, says where in bin, and returns the exit code of tests.
+func WithPrograms(bin *string, tests func() int) int {
+	dir, err := os.MkdirTemp("", "coalesce-test-")
+	if err == nil {
+		defer func() { _ = os.RemoveAll(dir) }()
+		err = Build(context.Background(), dir)
+	}
+	if *bin = dir; err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return 1
+	}
+	return tests()
+}
+
 // Environ returns this process's environment without its COALESCE_ settings.
 func Environ(extra ...string) []string {
 	return append(slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "COALESCE_") }), extra...)
