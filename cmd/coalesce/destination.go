@@ -112,6 +112,13 @@ func (d *destination) write(status client.Status, selection client.Selection, or
 	if err != nil {
 		return err
 	}
+	path := d.provenance
+	if path == "" && sink.file.Regular() && !d.format.Inside {
+		path = d.path + output.ProvenanceEnding
+	}
+	if path != "" {
+		sink.file.KeepChecksum()
+	}
 	if err := send(selection, sink); err != nil {
 		sink.stop(d.stopped)
 		return err
@@ -120,10 +127,6 @@ func (d *destination) write(status client.Status, selection client.Selection, or
 	d.header.From, d.header.Count = from, d.header.Count+selection.From-from // It may have been resumed.
 	if err := d.commit(sink.file, status); err != nil {
 		return err
-	}
-	path := d.provenance
-	if path == "" && sink.file.Regular() && !d.format.Inside {
-		path = d.path + output.ProvenanceEnding
 	}
 	if path == "" {
 		return nil

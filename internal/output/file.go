@@ -30,7 +30,7 @@ type File struct {
 	dropping bool
 	unsynced int
 	head     []byte    // replaces the first bytes at the end
-	sum      hash.Hash // of what was written, unless the file was reopened
+	sum      hash.Hash // of all that was written, if it is kept
 }
 
 type flusher interface {
@@ -44,7 +44,7 @@ func (unbuffered) Flush() error { return nil }
 
 // Create starts a file, or for "-" takes standard output.
 func Create(path string) (*File, error) {
-	f := &File{path: path, sum: sha256.New()}
+	f := &File{path: path}
 	f.syncs.SetLimit(1)
 	if path == "-" {
 		f.file, f.writer, f.path = os.Stdout, unbuffered{os.Stdout}, "standard output"
@@ -177,6 +177,13 @@ func (f *File) Commit() error {
 		err = os.Rename(f.file.Name(), f.final)
 	}
 	return f.explain(err)
+}
+
+// KeepChecksum saves [File.Checksum] from reading a new file again, which a pipe cannot be.
+func (f *File) KeepChecksum() {
+	if f.size == 0 {
+		f.sum = sha256.New()
+	}
 }
 
 // Checksum returns the SHA-256 of a file that has been committed.
