@@ -3,8 +3,6 @@ package estimate
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Weights sums the weights of independent draws, and their squares. A sample has
@@ -23,7 +21,7 @@ func (w Weights) Merge(o Weights) Weights { return Weights{w.Total + o.Total, w.
 // Unequal weights count as Kish's effective number of draws. A tour counts as one
 // draw, which makes its intervals wider than they need be.
 func (w Weights) Proportion(count, level float64) (p, low, high float64) {
-	z := distuv.UnitNormal.Quantile((1 + level) / 2)
+	z := math.Sqrt2 * math.Erfinv(level)
 	p, k := min(count/w.Total, 1), float64(z*z*(w.Squares/w.Total/w.Total))
 	centre, reach := p+float64(k/2), math.Sqrt(k*(float64(p*(1-p))+float64(k/4)))
 	return p, max(min((centre-reach)/(1+k), p), 0), min(max((centre+reach)/(1+k), p), 1)
