@@ -22,7 +22,6 @@ func estimateCommand(registry models.Registry) *cobra.Command {
 	e, flags := newEstimator(command, registry), command.Flags()
 	flags.BoolVar(&e.marginals, "marginals", false, "estimate the marginal of each node or edge too")
 	flags.BoolVarP(&e.quiet, "quiet", "q", false, "show neither progress nor what the figures came from")
-	flags.StringVar(&e.provenance, "provenance", "", "the `FILE` with the provenance of the samples, if it is not beside them")
 	out := newPrintout(flags)
 	e.defineParams(command)
 	command.RunE = func(command *cobra.Command, args []string) error {

@@ -41,6 +41,7 @@ func newEstimator(command *cobra.Command, registry models.Registry) *estimator {
 	e, flags := &estimator{session: newSession(command, registry)}, command.Flags()
 	flags.Float64Var(&e.level, "level", client.DefaultLevel, "the confidence `LEVEL` of the intervals")
 	flags.BoolVar(&e.wait, "wait", false, "wait for the request with the ID to end, and not take its provisional figures")
+	flags.StringVar(&e.provenance, "provenance", "", "the `FILE` with the provenance of the samples, if it is not beside them")
 	return e
 }
 

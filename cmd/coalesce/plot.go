@@ -31,7 +31,6 @@ func plotCommand(registry models.Registry) *cobra.Command {
 	flags.StringVarP(&out.path, "output", "o", "", "the `PICTURE` to write: .png or .svg, or - for standard output")
 	flags.StringVar(&out.formatName, "format", "", "png or svg, the `FORMAT` if the ending does not say it")
 	flags.BoolVarP(&out.quiet, "quiet", "q", false, "show neither progress nor the summary")
-	flags.StringVar(&e.provenance, "provenance", "", "the `FILE` with the provenance of the samples, if it is not beside them")
 	statistic := flags.String("histogram", "", "draw the histogram of this `STATISTIC`, by default from 10,000 samples")
 	var selection client.Selection
 	flags.Uint64Var(&selection.From, "index", 0, "the `INDEX` of the sample to draw")
@@ -86,8 +85,7 @@ func plotFile(ctx context.Context, f *archive.File, shape models.Shape, selectio
 	if err := f.Part("--index", selection.From, selection.Count); err != nil {
 		return err
 	}
-	origin := func() (models.Request, *models.Plan, error) { return f.Request, f.Plan, nil }
-	return explain(out.write(client.Status{}, selection, origin, func(selection client.Selection, sink client.Sink) error {
+	return explain(out.write(client.Status{}, selection, f.Origin, func(selection client.Selection, sink client.Sink) error {
 		if err := sink.Begin(client.Header{Shape: shape, From: selection.From, Count: selection.Count}); err != nil {
 			return err
 		}

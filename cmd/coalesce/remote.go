@@ -110,9 +110,7 @@ func fetchCommand() *cobra.Command {
 		if err := out.check(); err != nil {
 			return err
 		}
-		if out.format.Draw != nil {
-			selection.Count = max(selection.Count, 1)
-		}
+		selection.Count = out.format.Count(selection.Count)
 		status, err := c.Status(ctx, args[0])
 		if err == nil && !selection.Partial && selection.Count == 0 {
 			err = out.keepProgress(fmt.Sprint(status.ID, status.N, selection.From), nil)

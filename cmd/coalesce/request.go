@@ -146,17 +146,25 @@ func (r *requestFlags) readFile() (object, error) {
 	if err != nil {
 		return nil, err
 	}
-	if provenance, err := output.ParseProvenance(data); err == nil {
-		data, _ = json.Marshal(provenance.Request) // It was just read from JSON.
+	err = decodeRequest(data, &fields)
+	if err != nil { // It may be a provenance, which holds a request.
+		if provenance, other := output.ParseProvenance(data); other == nil {
+			data, _ = json.Marshal(provenance.Request) // It was just read from JSON.
+			err = decodeRequest(data, &fields)
+		}
 	}
+	return fields, r.locate(err)
+}
+
+func decodeRequest(data []byte, fields *object) error {
 	root, err := models.ParseValue("", data)
 	if err == nil {
 		_, err = root.Fields(models.RequestFields()...)
 	}
 	if err == nil {
-		err = json.Unmarshal(data, &fields)
+		err = json.Unmarshal(data, fields)
 	}
-	return fields, r.locate(err)
+	return err
 }
 
 // locate restates an error's place in the request as the flag or file at fault.

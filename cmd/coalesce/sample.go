@@ -30,11 +30,7 @@ func sampleCommand(registry models.Registry) *cobra.Command {
 		if err := out.check(); err != nil {
 			return err
 		}
-		var n uint64
-		if out.format.Draw != nil {
-			n = 1
-		}
-		request, err := s.request(args, n)
+		request, err := s.request(args, out.format.Count(0))
 		if err != nil {
 			return err
 		}

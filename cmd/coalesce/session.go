@@ -23,7 +23,6 @@ type service interface {
 	assay.Service
 	Request(ctx context.Context, id string) (models.Request, error)
 	Cancel(ctx context.Context, id string) (client.Status, error)
-	Close()
 }
 
 // local is the coordinator in this process, with its one worker.

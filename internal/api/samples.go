@@ -12,7 +12,6 @@ import (
 
 	"github.com/coalesce/coalesce/internal/coordinator"
 	"github.com/coalesce/coalesce/internal/output"
-	"github.com/coalesce/coalesce/internal/picture"
 	"github.com/coalesce/coalesce/pkg/client"
 	"github.com/coalesce/coalesce/pkg/models"
 )
@@ -27,10 +26,7 @@ type samplesQuery struct {
 
 func (q *samplesQuery) parse() (output.Format, client.Selection, error) {
 	format, err := output.Find("format", q.Format)
-	if format.Draw != nil {
-		q.Count = max(q.Count, 1)
-	}
-	return format, client.Selection{From: q.From, Count: q.Count, Partial: q.Partial}, err
+	return format, client.Selection{From: q.From, Count: format.Count(q.Count), Partial: q.Partial}, err
 }
 
 // A checksum cannot precede what it is of, so the samples are gone through again.
@@ -92,18 +88,17 @@ type download struct {
 }
 
 func (d *download) Begin(header client.Header) error {
-	if d.format.Draw != nil { // It can still be refused.
-		if err := picture.Check(header.Shape, header.Count); err != nil {
-			return err
-		}
-	}
-	d.begun = true
 	h := d.w.Header()
 	h.Set("Content-Type", d.format.MediaType)
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Coalesce-Count", strconv.FormatUint(header.Count, 10))
 	h.Set("Coalesce-Partial", strconv.FormatBool(header.Partial))
-	return d.flush(d.Sink.Begin(header))
+	if err := d.Sink.Begin(header); err != nil { // The format has refused the samples, or the client is gone.
+		clear(h)
+		return err
+	}
+	d.begun = true
+	return d.flush(nil)
 }
 
 func (d *download) Write(batch *models.Batch) error { return d.flush(d.Sink.Write(batch)) }

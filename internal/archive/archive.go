@@ -7,12 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/coalesce/coalesce/internal/input"
 	"github.com/coalesce/coalesce/internal/output"
 	"github.com/coalesce/coalesce/pkg/models"
 )
@@ -29,13 +29,6 @@ type File struct {
 	model  models.Model
 }
 
-func unreadable(path string, err error, hint string) error {
-	if quoting, ok := errors.AsType[*fs.PathError](err); ok {
-		err = quoting.Err
-	}
-	return &models.InputError{Place: path, Cause: err.Error(), Hint: hint}
-}
-
 // Open opens a file. Its provenance is in the file that described names, or if that
 // is empty, inside or beside it.
 func Open(path, described string) (_ *File, err error) {
@@ -49,7 +42,7 @@ func Open(path, described string) (_ *File, err error) {
 		f.file, err = os.Open(path)
 	}
 	if err != nil {
-		return nil, unreadable(path, err, "name a file that `coalesce sample` or `coalesce fetch` wrote")
+		return nil, input.Unreadable(path, err, "name a file that `coalesce sample` or `coalesce fetch` wrote")
 	}
 	if err := f.describe(described); err != nil {
 		f.Close()
@@ -70,10 +63,10 @@ func (f *File) describe(described string) (err error) {
 			return f.differs("it cannot be read as Parquet from Coalesce: %v", err)
 		}
 	} else if data, err = readLimited(place); err != nil {
-		return unreadable(place, err, "it holds the request and the checksum; keep it beside the samples, or name it with --provenance")
+		return input.Unreadable(place, err, "it holds the request and the checksum; keep it beside the samples, or name it with --provenance")
 	}
 	if f.Provenance, err = output.ParseProvenance(data); err != nil {
-		return unreadable(place, fmt.Errorf("the provenance cannot be read: %w", err), "use the one that was written with the samples")
+		return input.Unreadable(place, fmt.Errorf("the provenance cannot be read: %w", err), "use the one that was written with the samples")
 	}
 	f.format, err = output.Find(place, f.FileFormat)
 	return err
@@ -99,12 +92,15 @@ func (f *File) Close() { _ = f.file.Close() } // It was only read.
 // Load loads the file's request, which all that reads its samples needs.
 func (f *File) Load(registry models.Registry) (task *models.Task, err error) {
 	if f.model, err = registry.Find(f.Request.Model); err != nil {
-		return nil, unreadable(f.Path, fmt.Errorf("its model, %s, is not a built-in one", models.Quote(f.Request.Model)),
+		return nil, input.Unreadable(f.Path, fmt.Errorf("its model, %s, is not a built-in one", models.Quote(f.Request.Model)),
 			"if a program is the chain, give its --program again; if a worker has the model, use the request's id, or draw the samples there again and compare")
 	}
 	f.task, err = registry.Load(f.Request)
 	return f.task, err
 }
+
+// Origin is an [output.Origin], for samples that are written again from the file.
+func (f *File) Origin() (models.Request, *models.Plan, error) { return f.Request, f.Plan, nil }
 
 // Part checks that the file has count samples from an index on.
 func (f *File) Part(place string, from, count uint64) error {
@@ -124,7 +120,7 @@ func (f *File) source() output.Source {
 // and statistics are zero if the format has none.
 func (f *File) Batches(ctx context.Context, from, count uint64, use func(*models.Batch) error) error {
 	if f.format.Draw != nil {
-		return unreadable(f.Path, errors.New("it is a picture, from which no samples can be read"), "write them as .parquet, .csv or .jsonl")
+		return input.Unreadable(f.Path, errors.New("it is a picture, from which no samples can be read"), "write them as .parquet, .csv or .jsonl")
 	}
 	shape, end := f.task.Shape(), from+count
 	tour := max(shape.TourLength, 1)
@@ -132,7 +128,7 @@ func (f *File) Batches(ctx context.Context, from, count uint64, use func(*models
 	var batch *models.Batch
 	for s, err := range f.format.Read(f.source(), from, count) {
 		if err != nil {
-			return unreadable(f.Path, err, "`coalesce verify` checks whether the file is as it was written")
+			return input.Unreadable(f.Path, err, "`coalesce verify` checks whether the file is as it was written")
 		}
 		if batch == nil {
 			length := size

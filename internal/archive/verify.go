@@ -107,7 +107,7 @@ func (f *File) Compare(ctx context.Context, plan models.Plan, from, count uint64
 // program makes the same bytes of them, which another release or processor need not.
 func (f *File) ComparePicture(ctx context.Context, plan models.Plan) (sameBytes bool, err error) {
 	sum := sha256.New()
-	again := f.format.Record(sum, func() (models.Request, *models.Plan, error) { return f.Request, f.Plan, nil })
+	again := f.format.Record(sum, f.Origin)
 	if err = again.Begin(f.header()); err == nil {
 		err = f.draw(ctx, plan, f.From, f.From+f.Count, again.Write)
 	}

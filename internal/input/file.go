@@ -104,10 +104,15 @@ func tooLarge(name string) *models.InputError {
 }
 
 func unreadable(path string, err error) error {
+	return Unreadable(path, err, "check the file's name and permissions")
+}
+
+// Unreadable returns why a user's file cannot be read, naming it once.
+func Unreadable(path string, err error, hint string) error {
 	if quoting, ok := errors.AsType[*fs.PathError](err); ok {
 		err = quoting.Err
 	}
-	return &models.InputError{Place: path, Cause: err.Error(), Hint: "check the file's name and permissions"}
+	return &models.InputError{Place: path, Cause: err.Error(), Hint: hint}
 }
 
 func (f File) note(format string, args ...any) { f.Note(f.Name + ": " + fmt.Sprintf(format, args...)) }

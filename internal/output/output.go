@@ -28,6 +28,15 @@ type Format struct {
 // Streams reports whether a file that was cut between samples can be gone on with.
 func (f Format) Streams() bool { return !f.Inside && f.Draw == nil }
 
+// Count returns how many samples to write, given the number asked for. Zero asks for
+// the usual: all of them, or one in a picture.
+func (f Format) Count(asked uint64) uint64 {
+	if f.Draw != nil {
+		return max(asked, 1)
+	}
+	return asked
+}
+
 // Formats lists the formats, the default first.
 var Formats = []Format{
 	{Name: "jsonl", MediaType: "application/jsonl", read: readJSONLines, write: func(r *Recording) client.Sink { return &jsonLines{buffer: buffer{w: r.w}} }},

@@ -147,9 +147,8 @@ func (p *parquetWriter) putState(s Sample) {
 		column := p.columns[p.next]
 		if p.shape.Width == 0 {
 			column = append(column, parquet.NullValue().Level(0, 0, p.next))
-		}
-		for i := range min(p.shape.Width, 1) {
-			column = append(column, p.entry(i).Level(0, 1, p.next))
+		} else {
+			column = append(column, p.entry(0).Level(0, 1, p.next))
 		}
 		for i := 1; i < p.shape.Width; i++ {
 			if p.later != nil {

@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
-	"sync"
+
+	"github.com/coalesce/coalesce/internal/heights"
 )
 
 // MaxEvents is the most marginals that a request may have.
@@ -106,24 +107,15 @@ func (t *Task) countEvents(batch *Batch) []float64 {
 	return counts
 }
 
-// spread has, for each byte, its bits as eight bytes.
-var spread = sync.OnceValue(func() (table *[256]uint64) {
-	table = new([256]uint64)
-	for b := 1; b < len(table); b++ {
-		table[b] = table[b>>1]<<8 | uint64(b&1)
-	}
-	return table
-})
-
 // countBits adds up eight sites at once, in counters of a byte each.
 func countBits(batch *Batch, counts []float64) {
 	const room = 255
-	sums, table := make([]uint64, batch.rowSize), spread()
+	sums := make([]uint64, batch.rowSize)
 	for from := 0; from < batch.Len(); from += room {
 		clear(sums)
 		for i := from; i < min(from+room, batch.Len()); i++ {
 			for j, b := range batch.Row(i) {
-				sums[j] += table[b]
+				sums[j] += heights.Spread(uint64(b))
 			}
 		}
 		for site := range counts {

@@ -80,8 +80,9 @@ func (c *lubyVigoda) Carry(b, x *marking, r *sampler.Rand) { c.sweep(r, *b, *x) 
 func (c *lubyVigoda) sweep(r *sampler.Rand, markings ...marking) {
 	for i := 0; i < len(c.pairs) && (i%1024 != 0 || !r.Abandoned()); i++ {
 		p := &c.pairs[r.IntN(len(c.pairs))]
-		for u, rest := r.Uint64(), markings; len(rest) > 0; rest = rest[1:] {
-			switch x := rest[0]; {
+		u := r.Uint64()
+		for _, x := range markings {
+			switch {
 			case u < p.takeU:
 				c.propose(x, p.u, p.v)
 			case u < p.takeAny:
